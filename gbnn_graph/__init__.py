@@ -1,0 +1,83 @@
+"""Sparse associative memories (GBNN) and fast exact clique search.
+
+The public API is this module's ``__all__``, and the ``__all__`` of each module that it lists.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from gbnn_graph import solvers
+from gbnn_graph.cliques import count_cliques, find_clique, iter_cliques, maximum_clique, solve
+from gbnn_graph.errors import InputError, LimitReached, LossWarning, MissingExtraError, SolverError
+from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
+from gbnn_graph.solvers import Result, Status, available_solvers
+
+if TYPE_CHECKING:
+    from gbnn_graph import bench, experiments, generators, theory
+    from gbnn_graph.drawing import draw
+    from gbnn_graph.filters import sum_of_max, sum_of_sum
+    from gbnn_graph.formats import read, write
+    from gbnn_graph.memory import GBNN, SumOfSum, TableMemory, load
+
+__version__ = "0.1.0"
+
+# Loaded on first use, to keep start-up short.
+_MODULES = ("bench", "experiments", "generators", "theory")
+_HOMES = {
+    "GBNN": "memory",
+    "SumOfSum": "memory",
+    "TableMemory": "memory",
+    "draw": "drawing",
+    "load": "memory",
+    "read": "formats",
+    "sum_of_max": "filters",
+    "sum_of_sum": "filters",
+    "write": "formats",
+}
+
+__all__ = [
+    "GBNN",
+    "Graph",
+    "InputError",
+    "LimitReached",
+    "LossWarning",
+    "MissingExtraError",
+    "PartiteGraph",
+    "Result",
+    "SolverError",
+    "Status",
+    "SumOfSum",
+    "TableMemory",
+    "as_graph",
+    "as_partite",
+    "available_solvers",
+    "bench",
+    "count_cliques",
+    "draw",
+    "experiments",
+    "find_clique",
+    "generators",
+    "iter_cliques",
+    "load",
+    "maximum_clique",
+    "read",
+    "solve",
+    "solvers",
+    "sum_of_max",
+    "sum_of_sum",
+    "theory",
+    "write",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name in _MODULES:
+        return importlib.import_module(f"{__name__}.{name}")
+    if name in _HOMES:
+        globals()[name] = getattr(importlib.import_module(f"{__name__}.{_HOMES[name]}"), name)
+        return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

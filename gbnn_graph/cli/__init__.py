@@ -1,0 +1,100 @@
+"""The command ``gbnn-graph``. Each subcommand is the function ``command`` in the module of its name."""
+
+import importlib
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Annotated, NoReturn
+
+import typer
+
+from gbnn_graph import __version__
+from gbnn_graph.cli._common import BAD_INPUT, INTERRUPTED, note
+from gbnn_graph.errors import InputError, SolverError
+
+__all__ = ["main"]
+
+_COMMANDS = ("demo", "solve", "convert", "store", "retrieve", "reproduce", "bench", "generate", "draw")
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        print(f"gbnn-graph {__version__}")
+        raise typer.Exit
+
+
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", help="Show the version and exit.", callback=_version, is_eager=True)
+    ] = False,
+) -> None:
+    """Sparse associative memories and fast exact clique search. New here? Try: gbnn-graph demo
+
+    Exit codes: 0 answered, 1 a wrong answer was caught, 2 bad input, 3 stopped at a limit, 130 Ctrl-C.
+    """
+
+
+def _application(arguments: Sequence[str]) -> typer.Typer:
+    application = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    )
+    application.callback()(_options)
+    for name in arguments[:1] if arguments[0] in _COMMANDS else _COMMANDS:  # import no more than is needed
+        application.command(name)(importlib.import_module(f"{__name__}.{name}").command)
+    return application
+
+
+def _refuse(message: str, code: int = BAD_INPUT) -> int:
+    note("error: " + " ".join(message.splitlines()))
+    return code
+
+
+def _run(arguments: Sequence[str]) -> int:
+    try:
+        code = _application(arguments)(list(arguments), prog_name="gbnn-graph", standalone_mode=False)
+        sys.stdout.flush()
+    except (KeyboardInterrupt, typer.Abort):
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader has left, as `head` does
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except InputError as error:
+        return _refuse(str(error))
+    except SolverError as error:
+        return _refuse(str(error), 1)
+    except OSError as error:
+        return _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+    except MemoryError:
+        return _refuse("the input does not fit in this machine's memory")
+    except Exception as error:
+        # A usage error. Its class is click's or typer's own, depending on typer's version.
+        if not hasattr(error, "format_message"):
+            raise
+        return _refuse(f"{error.format_message()} (see --help)")
+    return code or 0
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    """Run the command, and exit with its code.
+
+    Parameters
+    ----------
+    arguments : sequence of str, optional
+        The default is ``sys.argv[1:]``.
+
+    Examples
+    --------
+    >>> try:
+    ...     main(["--version"])
+    ... except SystemExit as stop:
+    ...     print("exit code", stop.code)  # doctest: +ELLIPSIS
+    gbnn-graph ...
+    exit code 0
+    """
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_: note(f"warning: {message}")
+        sys.exit(_run((sys.argv[1:] if arguments is None else arguments) or ["--help"]))

@@ -1,0 +1,162 @@
+"""The two ways to hold a simple undirected graph on 0..n-1: bit rows, and compressed sparse rows."""
+
+import numpy as np
+
+from gbnn_graph.graph._bits import Array, Flags, Indices, Words, pack, row_blocks, unpack, words_for
+from gbnn_graph.graph._limits import check_matrix, check_size
+
+ALWAYS_DENSE = 4096  # up to here, the bit rows take at most 2 MiB
+
+
+class Dense:
+    """A symmetric bit matrix with a zero diagonal."""
+
+    def __init__(self, rows: Words) -> None:
+        self.order = len(rows)
+        self._rows = rows
+
+    def rows(self) -> Words:
+        return self._rows
+
+    def sparse(self) -> "Sparse":
+        starts = np.concatenate([[0], np.cumsum(self.degrees())])
+        targets = np.empty(starts[-1], np.int32)
+        for block in row_blocks(self.order, self.order):
+            cells = np.flatnonzero(unpack(self._rows[block], self.order))
+            targets[starts[block.start] : starts[block.stop]] = cells % self.order
+        return Sparse(starts, targets)
+
+    def degrees(self) -> Indices:
+        return np.bitwise_count(self._rows).sum(axis=1, dtype=np.int64)
+
+    def neighbors(self, v: int) -> Indices:
+        return np.flatnonzero(unpack(self._rows[v], self.order))
+
+    def has_edge(self, u: int, v: int) -> bool:
+        return bool(int(self._rows[u, v >> 6]) >> (v & 63) & 1)
+
+    def pairs(self) -> tuple[Indices, Indices]:
+        """Each edge once, as u < v, sorted."""
+        return self.sparse().pairs()
+
+    def induced(self, kept: Indices) -> "Adjacency":
+        """The subgraph whose vertex i is ``kept[i]``."""
+        rows = np.empty((len(kept), words_for(len(kept))), np.uint64)
+        for block in row_blocks(len(kept), self.order):
+            rows[block] = pack(unpack(self._rows[kept[block]], self.order).take(kept, axis=1))
+        return Dense(rows)
+
+    def inner_edge(self, part: Indices) -> tuple[int, int] | None:
+        """The first edge whose ends have the same entry in `part`."""
+        for block in row_blocks(self.order, self.order):
+            inner = unpack(self._rows[block], self.order) & (part[block, None] == part)
+            if inner.any():
+                u, v = divmod(int(inner.argmax()), self.order)
+                return block.start + u, v
+        return None
+
+    def across(self, part: Indices) -> "Adjacency":
+        """The same graph without the edges inside a part."""
+        return self._across(part, flip=False)
+
+    def complement(self, part: Indices) -> "Adjacency":
+        """The pairs in different parts that are not edges."""
+        return self._across(part, flip=True)
+
+    def _across(self, part: Indices, flip: bool) -> "Dense":
+        rows = ~self._rows if flip else self._rows.copy()
+        for block in row_blocks(self.order, self.order):
+            rows[block] &= pack(part[block, None] != part)
+        return Dense(rows)
+
+
+class Sparse:
+    """The neighbours of v are ``targets[starts[v]:starts[v + 1]]``, in rising order."""
+
+    def __init__(self, starts: Indices, targets: Array) -> None:
+        self.order = len(starts) - 1
+        self.starts = starts
+        self.targets = targets
+
+    def rows(self) -> Words:
+        check_matrix(self.order, "this operation")
+        rows = np.empty((self.order, words_for(self.order)), np.uint64)
+        degrees = self.degrees()
+        for block in row_blocks(self.order, self.order):
+            flags = np.zeros((block.stop - block.start, self.order), np.bool_)
+            sources = np.repeat(np.arange(len(flags)), degrees[block])
+            flags[sources, self.targets[self.starts[block.start] : self.starts[block.stop]]] = True
+            rows[block] = pack(flags)
+        return rows
+
+    def sparse(self) -> "Sparse":
+        return self
+
+    def degrees(self) -> Indices:
+        return np.diff(self.starts)
+
+    def neighbors(self, v: int) -> Indices:
+        return self.targets[self.starts[v] : self.starts[v + 1]].astype(np.int64)
+
+    def has_edge(self, u: int, v: int) -> bool:
+        row = self.targets[self.starts[u] : self.starts[u + 1]]
+        at = row.searchsorted(np.int32(v))
+        return bool(at < len(row) and row[at] == v)
+
+    def pairs(self) -> tuple[Indices, Indices]:
+        sources = np.repeat(np.arange(self.order, dtype=np.int32), self.degrees())
+        upper = sources < self.targets
+        return sources[upper].astype(np.int64), self.targets[upper].astype(np.int64)
+
+    def induced(self, kept: Indices) -> "Adjacency":
+        degrees = self.starts[kept + 1] - self.starts[kept]
+        sources = np.repeat(np.arange(len(kept)), degrees)
+        shifts = self.starts[kept] - (np.cumsum(degrees) - degrees)
+        position = np.full(self.order, -1, np.int32)
+        position[kept] = np.arange(len(kept))
+        targets = position[self.targets[np.arange(len(sources)) + shifts[sources]]]
+        upper = sources < targets
+        return from_pairs(len(kept), sources[upper], targets[upper])
+
+    def inner_edge(self, part: Indices) -> tuple[int, int] | None:
+        u, v = self.pairs()
+        inner = np.flatnonzero(part[u] == part[v])
+        return (int(u[inner[0]]), int(v[inner[0]])) if len(inner) else None
+
+    def across(self, part: Indices) -> "Adjacency":
+        u, v = self.pairs()
+        kept = part[u] != part[v]
+        return from_pairs(self.order, u[kept], v[kept])
+
+    def complement(self, part: Indices) -> "Adjacency":
+        check_matrix(self.order, "the complement")
+        return Dense(self.rows()).complement(part)
+
+
+Adjacency = Dense | Sparse
+
+
+def from_pairs(order: int, u: Array, v: Array) -> Adjacency:
+    """Join each ``u[i]`` and ``v[i]``, all in 0..order-1. Loops are dropped, and repeats count once."""
+    check_size(order, len(u))
+    if order <= ALWAYS_DENSE:
+        flags = np.zeros((order, order), np.bool_)
+        flags[u, v] = True
+        flags[v, u] = True
+        return from_flags(flags)
+    proper = u != v
+    u, v = u[proper].astype(np.int64, copy=False), v[proper].astype(np.int64, copy=False)
+    arcs = np.concatenate([u << 32 | v, v << 32 | u])
+    arcs.sort()
+    fresh = np.ones(len(arcs), np.bool_)
+    np.not_equal(arcs[1:], arcs[:-1], out=fresh[1:])
+    arcs = arcs[fresh]
+    starts = np.bincount((arcs >> 32) + 1, minlength=order + 1)
+    sparse = Sparse(np.cumsum(starts, out=starts), arcs.astype(np.int32))
+    return Dense(sparse.rows()) if order * order <= 32 * len(arcs) else sparse
+
+
+def from_flags(flags: Flags) -> Dense:
+    """Pack a symmetric Boolean matrix, after clearing its diagonal in place."""
+    flags.flat[:: len(flags) + 1] = False
+    return Dense(pack(flags))

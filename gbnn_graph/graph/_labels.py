@@ -1,0 +1,95 @@
+"""Vertex labels, and the way from a label to its index."""
+
+import numbers
+from collections.abc import Hashable, Iterable, Sequence, Set
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from gbnn_graph.errors import InputError
+from gbnn_graph.graph._bits import Indices
+from gbnn_graph.graph._limits import check_size
+
+
+def _spelling(label: object) -> str:
+    """`repr`, but the same under every hash seed."""
+    if isinstance(label, frozenset):
+        return f"frozenset({sorted(map(_spelling, label))})"
+    if isinstance(label, tuple):
+        return f"({', '.join(map(_spelling, label))})"
+    return repr(label)
+
+
+def in_fixed_order(labels: Iterable[Any], what: str) -> Sequence[Any]:
+    """The labels as a sequence. A set is sorted, by `repr` if need be, so that no hash decides the order."""
+    if isinstance(labels, range):
+        return labels
+    if isinstance(labels, np.ndarray) and labels.ndim == 1:
+        return labels.tolist()
+    if not isinstance(labels, Iterable):
+        raise InputError(f"{what} must be a collection of vertices, not {labels!r}")
+    if not isinstance(labels, set | frozenset):
+        return tuple(labels)
+    spelled = sorted(labels, key=_spelling)
+    try:
+        return sorted(spelled)
+    except TypeError:
+        return spelled
+
+
+def is_unordered(labels: object) -> bool:
+    """Whether a collection is a set, whose own order means nothing."""
+    return type(labels) not in (list, tuple) and isinstance(labels, Set)
+
+
+class Labels:
+    """Distinct hashable labels in vertex order. A `range` is kept as one, and needs no dictionary."""
+
+    def __init__(self, items: Sequence[Any], positions: dict[Any, int] | None = None) -> None:
+        self.items = items
+        if positions is not None:
+            self.positions = positions
+
+    @classmethod
+    def checked(cls, items: Sequence[Any]) -> "Labels":
+        """Wrap labels that a user gave, refusing any that is unhashable or repeated."""
+        if isinstance(items, range):
+            check_size(max(0, -((items.start - items.stop) // items.step)))
+            return cls(items)
+        check_size(len(items))
+        positions: dict[Any, int] = {}
+        for position, label in enumerate(items):
+            try:
+                first = positions.setdefault(label, position)
+            except TypeError:
+                raise InputError(f"the vertex {label!r} is not hashable") from None
+            if first != position:
+                raise InputError(f"the vertex {label!r} is listed twice")
+        return cls(items, positions)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Labels, (self.items,)
+
+    @cached_property
+    def positions(self) -> dict[Any, int]:
+        return {label: position for position, label in enumerate(self.items)}
+
+    def index(self, label: Hashable) -> int:
+        try:
+            if isinstance(self.items, range) and (type(label) is int or isinstance(label, numbers.Integral)):
+                return self.items.index(int(label))
+            return self.positions[label]
+        except (KeyError, TypeError, ValueError):
+            raise InputError(f"{label!r} is not a vertex of the graph") from None
+
+    def indices(self, labels: Sequence[Hashable]) -> Indices:
+        if not isinstance(self.items, range):
+            try:
+                return np.fromiter(map(self.positions.__getitem__, labels), np.int64, len(labels))
+            except (KeyError, TypeError):
+                pass  # the slow way names the culprit
+        return np.fromiter(map(self.index, labels), np.int64, len(labels))
+
+    def at(self, indices: Indices) -> list[Any]:
+        return list(map(self.items.__getitem__, indices.tolist()))

@@ -1,0 +1,159 @@
+"""What a solver is asked, and what it answers."""
+
+from collections.abc import Generator, Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from typing import Any, Protocol, runtime_checkable
+
+from numpy.typing import NDArray
+
+from gbnn_graph.graph import Graph
+
+TASKS = ("first", "count", "heaviest", "maximum")
+
+
+class Status(StrEnum):
+    """How a search ended.
+
+    ``none`` is proved. ``failed`` means that an incomplete method gave up, which proves nothing.
+
+    Examples
+    --------
+    >>> Status.SOLVED == "solved"
+    True
+    """
+
+    SOLVED = "solved"
+    NONE = "none"
+    NODE_LIMIT = "node_limit"
+    TIME_LIMIT = "time_limit"
+    FAILED = "failed"
+
+
+@dataclass(frozen=True, slots=True)
+class Request:
+    """What the library asks of a solver. It holds only what the solver's ``supports`` allows.
+
+    Attributes
+    ----------
+    task : str
+        "first", "count" or "heaviest" on a `PartiteGraph` with no empty part, "maximum" on any graph with
+        a vertex, or "iterate" in a call to ``iterate``.
+    weights : ndarray of int64 or float64, or None
+        One for each vertex. For "maximum" they are all positive.
+    time_limit : float or None
+        Seconds of search.
+    node_limit : int or None
+    threads : int
+
+    Examples
+    --------
+    >>> Request("count", node_limit=1000).threads
+    1
+    """
+
+    task: str = "first"
+    weights: NDArray[Any] | None = None
+    time_limit: float | None = None
+    node_limit: int | None = None
+    threads: int = 1
+
+
+@dataclass(frozen=True, slots=True)
+class Answer:
+    """What a solver gives back.
+
+    Attributes
+    ----------
+    status : Status
+    clique : sequence of int, optional
+        Vertex indices, in any order. At a limit, the best clique so far.
+    count : int, optional
+        For the task "count". At a limit, the count so far.
+    nodes : int, optional
+        The number of recursive calls, if the solver can tell.
+    build_seconds : float
+        The time spent converting the graph, which the library takes off the search time.
+
+    Examples
+    --------
+    >>> Answer(Status.SOLVED, clique=(0, 2), nodes=3).clique
+    (0, 2)
+    """
+
+    status: Status
+    clique: Sequence[int] | None = None
+    count: int | None = None
+    nodes: int | None = None
+    build_seconds: float = 0.0
+
+
+@runtime_checkable
+class Solver(Protocol):
+    """Any object with these three members can be passed as ``solver=``.
+
+    Attributes
+    ----------
+    name : str
+    supports : frozenset of str
+        Its tasks, and any of "iterate", "weight", "time_limit", "node_limit" and "threads". With "iterate"
+        it also needs ``iterate(graph, request)``: a generator of cliques as vertex indices, which may
+        return an `Answer` to say that a limit ended it.
+
+    Examples
+    --------
+    >>> class Nothing:
+    ...     name, supports = "nothing", frozenset({"first"})
+    ...     def solve(self, graph, request):
+    ...         return Answer(Status.FAILED)
+    >>> isinstance(Nothing(), Solver)
+    True
+    """
+
+    @property
+    def name(self) -> str: ...
+
+    @property
+    def supports(self) -> frozenset[str]: ...
+
+    def solve(self, graph: Graph, request: Request) -> Answer: ...
+
+
+Cliques = Generator[Sequence[int], None, Answer | None]
+
+
+@dataclass(frozen=True, slots=True)
+class Result:
+    """The outcome of `solve`.
+
+    Attributes
+    ----------
+    status : Status
+    clique : tuple or None
+        Labels, in part order, or in vertex order where there are no parts. At a limit, the best so far.
+    count : int or None
+        For the task "count". At a limit, a lower bound.
+    weight : int, float or None
+        The clique's weight, if weights were given.
+    nodes : int or None
+        Recursive calls, as the algorithm's source defines them. None where an outside library does not tell.
+    build_seconds, solve_seconds : float
+        Converting and searching. Compiling counts as neither.
+    solver : str
+
+    Examples
+    --------
+    >>> import gbnn_graph as gg
+    >>> result = gg.solve(gg.PartiteGraph(["ab", "c"], ["ac", "bc"]), task="count")
+    >>> result.count, result.solver
+    (2, 'auto')
+    """
+
+    status: Status
+    clique: tuple[Any, ...] | None
+    count: int | None
+    weight: int | float | None
+    nodes: int | None
+    build_seconds: float
+    solve_seconds: float
+    solver: str
