@@ -1,0 +1,77 @@
+"""From a file to a graph."""
+
+import io
+from typing import Any
+
+from gbnn_graph.errors import InputError
+from gbnn_graph.formats import _streams, _table
+from gbnn_graph.formats._subset import with_recorded_parts
+from gbnn_graph.graph import Graph, PartiteGraph, as_partite
+from gbnn_graph.graph._parts import Parts
+
+
+def _memory_graph(source: Any) -> Graph:
+    from gbnn_graph.memory import load
+
+    return load(source).graph
+
+
+def _parse(file: _streams.File, name: str, format: str | None) -> Graph:
+    format = _table.by_name(name)[0] if format is None else _table.named(format)
+    if format == "memory" and _streams.is_path(file):
+        return _memory_graph(file)
+    try:
+        data = _streams.load(file)
+        if not data or data.isspace():
+            raise InputError("the file is empty")
+        if format is None:
+            format = _table.by_content(data)
+        elif format == "dimacs" and _table.is_binary_dimacs(data):
+            format = "dimacs-binary"
+        return _memory_graph(io.BytesIO(data)) if format == "memory" else _table.module(format).read(data)
+    except InputError as error:
+        raise InputError(f"{name or 'the input'}: {error}") from error.__cause__
+
+
+def read(
+    path: _streams.File, *, format: str | None = None, parts: Parts = None, complement: bool = False
+) -> Graph:
+    """Read a graph from a file.
+
+    Parameters
+    ----------
+    path : path, or file open for reading
+        It may be compressed with gzip, bzip2 or xz. A saved memory is read as its graph.
+    format : str, optional
+        ``dimacs``, ``dimacs-binary``, ``graphml``, ``gml``, ``json``, ``edgelist``, ``csv``, ``tsv``,
+        ``mtx``, ``graph6``, ``sparse6`` or ``memory``. The default is told from the suffix, and then from
+        the content.
+    parts : optional
+        As for `as_partite`. The default is the parts that the file records, if it does.
+    complement : bool
+        Read the edges as conflicts. With parts, given or recorded, only pairs across parts are joined.
+
+    Returns
+    -------
+    Graph
+        A `PartiteGraph` if `parts` is given, or if the file records parts and no edge lies inside one.
+        The labels are the file's. Self-loops, repeated edges and the attributes of edges are dropped.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, damaged, cut short, directed or past a limit. It names the file and the place.
+
+    Examples
+    --------
+    >>> import io
+    >>> read(io.StringIO("p edge 4 2\\ne 1 3\\ne 2 4\\n"), parts=2, complement=True).edges()
+    [(1, 4), (2, 3)]
+    """
+    graph = _parse(path, _streams.name_of(path, "read"), format)
+    if parts is not None:
+        return as_partite(graph, parts, complement=complement)
+    graph = with_recorded_parts(graph, inner_edges=complement)
+    if not complement:
+        return graph
+    return as_partite(graph, complement=True) if isinstance(graph, PartiteGraph) else graph.complement()

@@ -1,0 +1,123 @@
+"""A file's bytes: from a path or an open file, unpacked within limits, and as text."""
+
+import codecs
+import importlib
+import io
+import os
+import re
+from typing import IO, Any, TypeAlias
+
+from gbnn_graph.errors import InputError
+
+File: TypeAlias = str | os.PathLike[str] | IO[Any]
+
+MAX_BYTES = 8 << 30
+MAX_RATIO = 200  # of unpacked to packed bytes; graphs as text stay well below it
+ANY_RATIO_BYTES = 128 << 20  # up to here, the ratio is not looked at
+
+PACKERS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
+_MAGIC = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\x00"}
+_STEP = 1 << 22
+
+
+def is_path(file: object) -> bool:
+    return isinstance(file, str | os.PathLike)
+
+
+def name_of(file: File, method: str) -> str:
+    """The name of a path, or of an open file with the given method. It is empty if the file has none."""
+    if isinstance(file, str | os.PathLike):
+        name = os.fsdecode(file)
+        if not name or "\0" in name:
+            raise InputError(f"{name!r} is not the name of a file")
+        return name
+    if not hasattr(file, method):
+        raise InputError(f"expected a path or an open file, not {type(file).__name__}")
+    own = getattr(file, "name", "")
+    return os.fsdecode(own) if isinstance(own, str | os.PathLike) else ""
+
+
+def _check_length(length: int) -> None:
+    if length > MAX_BYTES:
+        raise InputError(f"the content is past the limit of {MAX_BYTES:,} bytes")
+
+
+def _drain(stream: IO[Any], packed: io.BytesIO | None = None) -> bytes:
+    """Read to the end. `packed` is what the stream unpacks, if it does."""
+    content = io.BytesIO()
+    while piece := stream.read(_STEP):
+        content.write(piece.encode(errors="surrogateescape") if isinstance(piece, str) else piece)
+        _check_length(content.tell())
+        if packed is not None and content.tell() > max(ANY_RATIO_BYTES, MAX_RATIO * packed.tell()):
+            raise InputError(
+                f"it unpacks to over {ANY_RATIO_BYTES >> 20} MiB at more than {MAX_RATIO} to 1, which is "
+                "past the limit; if you trust it, unpack it first"
+            )
+    return content.getvalue()
+
+
+def _unpacked(data: bytes) -> bytes:
+    for packer, magic in _MAGIC.items():
+        if re.match(magic, data):
+            import lzma
+            import zlib
+
+            packed = io.BytesIO(data)
+            try:
+                with importlib.import_module(packer).open(packed) as stream:
+                    return _drain(stream, packed)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+                raise InputError(f"the compressed data is damaged or cut short ({error})") from error
+    return data
+
+
+def load(file: File) -> bytes:
+    """All of a file's content. Compression is told from the first bytes, whatever the name."""
+    try:
+        if not isinstance(file, str | os.PathLike):
+            return _unpacked(_drain(file))
+        with open(file, "rb") as stream:
+            _check_length(os.fstat(stream.fileno()).st_size)
+            return _unpacked(_drain(stream))
+    except InputError:
+        raise
+    except UnicodeError as error:
+        raise InputError(f"it does not decode as text ({error}); open it in binary mode") from error
+    except (OSError, EOFError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from error
+
+
+def without_mark(data: bytes, errors: str = "strict") -> bytes:
+    """Drop a byte-order mark, and turn the UTF-16 or UTF-32 that one announces into UTF-8."""
+    for marks, encoding in (
+        ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
+        ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
+    ):
+        if data.startswith(marks):
+            try:
+                return data.decode(encoding, errors).encode()
+            except UnicodeError as error:
+                raise InputError(f"the text is damaged or cut short ({error})") from error
+    return data.removeprefix(codecs.BOM_UTF8)
+
+
+def as_lines(data: bytes) -> bytes:
+    """Text without a byte-order mark, in which a line feed alone ends a line."""
+    data = without_mark(data)
+    if b"\r" in data:
+        both = data.count(b"\r\n") == data.count(b"\r")
+        data = data.translate(None, b"\r") if both else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    if (at := data.find(b"\0")) >= 0:
+        line = data.count(b"\n", 0, at) + 1
+        raise InputError(f"line {line}: a zero byte; the file is damaged, or is not text")
+    return data
+
+
+def decoded(data: bytes) -> str:
+    """Decode UTF-8, or else the Western encodings of older tools. Distinct bytes stay distinct."""
+    for encoding in ("utf-8", "cp1252"):
+        try:
+            return data.decode(encoding)
+        except UnicodeError:
+            continue
+    return data.decode("latin-1")
