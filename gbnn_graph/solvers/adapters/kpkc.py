@@ -1,0 +1,71 @@
+"""The two algorithms of Kliem's package kpkc as solvers."""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+
+from gbnn_graph._clock import clock
+from gbnn_graph._extras import require
+from gbnn_graph.graph import Graph, PartiteGraph
+from gbnn_graph.solvers._protocol import Answer, Cliques, Request, Status
+from gbnn_graph.solvers._size import refuse_large
+
+__all__ = ["FindClique", "Kpkc"]
+
+
+class Kpkc:
+    """Kliem's search (2021), which branches on the vertex of fewest neighbours. Needs ``gbnn-graph[peers]``.
+
+    The library can neither stop at a limit nor tell its nodes.
+
+    Examples
+    --------
+    >>> Kpkc.name, sorted(Kpkc.supports)
+    ('kpkc', ['count', 'first', 'iterate'])
+    """
+
+    name = "kpkc"
+    supports = frozenset({"first", "count", "iterate"})
+    _algorithm = "kpkc"
+
+    def __init__(self) -> None:
+        self._iterator = require("kpkc", "peers", f"the solver {self.name!r}").KCliqueIterator
+
+    def _convert(self, graph: Graph) -> Iterator[list[int]]:
+        assert isinstance(graph, PartiteGraph)
+        members = graph._partition.members.tolist()
+        parts = [members[start:stop] for start, stop in pairwise(graph._partition.bounds.tolist())]
+        if len(parts) == 1:  # on which FindClique aborts the process
+            return ([v] for v in members)
+        refuse_large(graph, self.name, bytewise=True)
+        edges = np.column_stack(graph._adjacency.pairs()).tolist()
+        return self._iterator(edges, parts, algorithm=self._algorithm)
+
+    def solve(self, graph: Graph, request: Request) -> Answer:
+        """Convert the graph, and find the first clique or count them all."""
+        start = clock()
+        cliques = self._convert(graph)
+        build = clock() - start
+        if request.task == "count":
+            return Answer(Status.SOLVED, count=sum(1 for _ in cliques), build_seconds=build)
+        clique = next(cliques, None)
+        return Answer(Status.NONE if clique is None else Status.SOLVED, clique, build_seconds=build)
+
+    def iterate(self, graph: Graph, request: Request) -> Cliques:
+        """Yield each clique as the library meets it."""
+        yield from self._convert(graph)
+        return None
+
+
+class FindClique(Kpkc):
+    """The search of Grünert et al. (2002), which branches on the smallest part, as kpkc implements it.
+
+    Examples
+    --------
+    >>> FindClique.name
+    'kpkc-findclique'
+    """
+
+    name = "kpkc-findclique"
+    _algorithm = "FindClique"

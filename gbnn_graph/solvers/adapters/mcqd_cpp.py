@@ -1,0 +1,63 @@
+"""Konc and Janežič's own C++ program, as packaged in passagemath-mcqd, as a solver."""
+
+from collections.abc import Iterator
+
+from gbnn_graph._clock import clock
+from gbnn_graph._extras import require
+from gbnn_graph.graph import Graph
+from gbnn_graph.solvers._protocol import Answer, Request, Status
+from gbnn_graph.solvers._size import refuse_large
+
+__all__ = ["McqdCpp"]
+
+
+class _SageGraph:
+    """The little of a Sage graph that the wrapper reads.
+
+    The wrapper fills its matrix and searches in one call. It starts to search once it has iterated over the
+    vertices, so that moment is noted in `copied`.
+    """
+
+    def __init__(self, graph: Graph) -> None:
+        self._adjacency = graph._adjacency
+        self.copied = clock()
+
+    def order(self) -> int:
+        return self._adjacency.order
+
+    def vertices(self, sort: bool) -> list[int]:
+        return list(range(self.order()))
+
+    def neighbors(self, v: int) -> list[int]:
+        neighbors = self._adjacency.neighbors(v)
+        return neighbors[neighbors > v].tolist()  # the wrapper sets both directions
+
+    def __iter__(self) -> Iterator[int]:
+        yield from range(self.order())
+        self.copied = clock()
+
+
+class McqdCpp:
+    """Find a maximum clique with the C++ MaxCliqueDyn. Needs ``gbnn-graph[peers]``.
+
+    The library can neither stop at a limit nor tell its nodes.
+
+    Examples
+    --------
+    >>> McqdCpp.name, sorted(McqdCpp.supports)
+    ('mcqd-cpp', ['maximum'])
+    """
+
+    name = "mcqd-cpp"
+    supports = frozenset({"maximum"})
+
+    def __init__(self) -> None:
+        self._mcqd = require("sage.graphs.mcqd", "peers", f"the solver {self.name!r}").mcqd
+
+    def solve(self, graph: Graph, request: Request) -> Answer:
+        """Convert the graph, and search it."""
+        start = clock()
+        refuse_large(graph, self.name, bytewise=True)
+        copy = _SageGraph(graph)
+        clique = self._mcqd(copy)
+        return Answer(Status.SOLVED, clique, build_seconds=copy.copied - start)

@@ -1,0 +1,28 @@
+"""The paper's Algorithm 1, as printed."""
+
+from gbnn_graph.solvers._batch import Batch
+from gbnn_graph.solvers._by_size import AS_PRINTED, advance
+from gbnn_graph.solvers._compiled import Maximum
+from gbnn_graph.solvers._frame import Found, Work
+
+__all__ = ["Algorithm1"]
+
+
+class Algorithm1(Maximum):
+    """Branch on the vertices in their own order, and return when ``|Q| + |U| < best``.
+
+    The paper credits it to Carraghan and Pardalos, who sort first and also return on equality. A node is
+    any call: the root, and those with no candidate.
+
+    Examples
+    --------
+    >>> import gbnn_graph as gg
+    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=Algorithm1())
+    >>> result.clique, result.nodes
+    (('a', 'b', 'c'), 7)
+    """
+
+    name = "algorithm1"
+
+    def _advance(self, batch: Batch, work: Work, found: Found) -> None:
+        advance(batch, work, found, AS_PRINTED)

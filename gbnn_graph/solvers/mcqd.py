@@ -1,0 +1,28 @@
+"""MCQD (MaxCliqueDyn), the maximum clique search of Konc and Janežič (2007)."""
+
+from gbnn_graph.solvers._batch import Batch
+from gbnn_graph.solvers._by_colour import advance
+from gbnn_graph.solvers._frame import Found, Work
+from gbnn_graph.solvers.mcq import MCQ
+
+__all__ = ["MCQD"]
+
+
+class MCQD(MCQ):
+    """MCQ, where colours too low to branch on keep their order, and the top levels are sorted by degree anew.
+
+    Tlimit is 0.025. Every sort is stable, where the authors' program leaves ties to the C++ library. A node
+    is a child that has candidates; the root does not count.
+
+    Examples
+    --------
+    >>> import gbnn_graph as gg
+    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=MCQD())
+    >>> result.clique, result.nodes
+    (('a', 'b', 'c'), 3)
+    """
+
+    name = "mcqd"
+
+    def _advance(self, batch: Batch, work: Work, found: Found) -> None:
+        advance(batch, work, found, True)

@@ -1,0 +1,28 @@
+"""The maximum clique search of Pattabiraman, Patwary, Gebremedhin, Liao and Choudhary (2013)."""
+
+from gbnn_graph.solvers._batch import Batch
+from gbnn_graph.solvers._by_size import PATTABIRAMAN, advance
+from gbnn_graph.solvers._compiled import Maximum
+from gbnn_graph.solvers._frame import Found, Work
+
+__all__ = ["Pattabiraman"]
+
+
+class Pattabiraman(Maximum):
+    """Branch from the last vertex, and leave out every vertex whose degree is below the best size so far.
+
+    It neither sorts nor colours, and degrees are those of the whole graph. A node is a recursive call: one
+    for each vertex that joins the clique.
+
+    Examples
+    --------
+    >>> import gbnn_graph as gg
+    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=Pattabiraman())
+    >>> result.clique, result.nodes
+    (('a', 'b', 'c'), 5)
+    """
+
+    name = "pattabiraman"
+
+    def _advance(self, batch: Batch, work: Work, found: Found) -> None:
+        advance(batch, work, found, PATTABIRAMAN)
