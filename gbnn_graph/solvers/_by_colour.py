@@ -35,7 +35,7 @@ def _list_by_label(work: Work, size: int, labels: int, start: int) -> None:
 
 @hot
 def _sort_by_degree(rows: Words, work: Work, size: int, start: int) -> int:
-    """Sort the child by falling degree within it, with the lists from `start` as scratch. Give the greatest."""
+    """Sort the child by falling degree within it, using the lists from `start` on. Give the greatest."""
     width = rows.shape[1]
     for w in range(width):
         work.mask[w] = 0
@@ -56,7 +56,7 @@ def _sort_by_degree(rows: Words, work: Work, size: int, start: int) -> int:
 
 @inline
 def _colour(rows: Words, work: Work, size: int, least: int) -> int:
-    """Label the child's vertices by colour, or by 0 below the colour `least`. Return the number of colours."""
+    """Label the child's vertices by colour, or by 0 below the colour `least`. Give the number of colours."""
     barred = work.matrix  # row k holds the neighbours of class k + 1
     colours = 0
     for i in range(size):

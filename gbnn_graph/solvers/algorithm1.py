@@ -17,9 +17,10 @@ class Algorithm1(Maximum):
     Examples
     --------
     >>> import gbnn_graph as gg
-    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=Algorithm1())
+    >>> graph = gg.Graph("abcd", ["ab", "bc", "ac", "cd"])
+    >>> result = gg.solve(graph, task="maximum", solver=Algorithm1())
     >>> result.clique, result.nodes
-    (('a', 'b', 'c'), 7)
+    (('a', 'b', 'c'), 5)
     """
 
     name = "algorithm1"

@@ -17,7 +17,8 @@ class CarraghanPardalos(Maximum):
     Examples
     --------
     >>> import gbnn_graph as gg
-    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=CarraghanPardalos())
+    >>> graph = gg.Graph("abcd", ["ab", "bc", "ac", "cd"])
+    >>> result = gg.solve(graph, task="maximum", solver=CarraghanPardalos())
     >>> result.clique, result.nodes
     (('a', 'b', 'c'), 6)
     """

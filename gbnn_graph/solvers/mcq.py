@@ -18,7 +18,8 @@ class MCQ(Maximum):
     Examples
     --------
     >>> import gbnn_graph as gg
-    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=MCQ())
+    >>> graph = gg.Graph("abcd", ["ab", "bc", "ac", "cd"])
+    >>> result = gg.solve(graph, task="maximum", solver=MCQ())
     >>> result.clique, result.nodes
     (('a', 'b', 'c'), 3)
     """

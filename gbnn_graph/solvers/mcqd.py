@@ -17,7 +17,8 @@ class MCQD(MCQ):
     Examples
     --------
     >>> import gbnn_graph as gg
-    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=MCQD())
+    >>> graph = gg.Graph("abcd", ["ab", "bc", "ac", "cd"])
+    >>> result = gg.solve(graph, task="maximum", solver=MCQD())
     >>> result.clique, result.nodes
     (('a', 'b', 'c'), 3)
     """

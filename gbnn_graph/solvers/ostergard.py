@@ -87,7 +87,8 @@ class Ostergard(Maximum):
     Examples
     --------
     >>> import gbnn_graph as gg
-    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=Ostergard())
+    >>> graph = gg.Graph("abcd", ["ab", "bc", "ac", "cd"])
+    >>> result = gg.solve(graph, task="maximum", solver=Ostergard())
     >>> result.clique, result.nodes
     (('a', 'b', 'c'), 4)
     """

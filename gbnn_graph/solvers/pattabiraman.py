@@ -17,7 +17,8 @@ class Pattabiraman(Maximum):
     Examples
     --------
     >>> import gbnn_graph as gg
-    >>> result = gg.solve(gg.Graph("abcd", ["ab", "bc", "ac", "cd"]), task="maximum", solver=Pattabiraman())
+    >>> graph = gg.Graph("abcd", ["ab", "bc", "ac", "cd"])
+    >>> result = gg.solve(graph, task="maximum", solver=Pattabiraman())
     >>> result.clique, result.nodes
     (('a', 'b', 'c'), 5)
     """

@@ -1,6 +1,7 @@
 """The two algorithms of Kliem's package kpkc as solvers."""
 
 from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import pairwise
 
 import numpy as np
@@ -12,6 +13,17 @@ from gbnn_graph.solvers._protocol import Answer, Cliques, Request, Status
 from gbnn_graph.solvers._size import refuse_large
 
 __all__ = ["FindClique", "Kpkc"]
+
+
+@contextmanager
+def _interruptible() -> Iterator[None]:
+    """Turn the library's own report of Ctrl-C back into the usual exception."""
+    try:
+        yield
+    except RuntimeError as error:
+        if "interrupted" in str(error):
+            raise KeyboardInterrupt from None
+        raise
 
 
 class Kpkc:
@@ -47,14 +59,16 @@ class Kpkc:
         start = clock()
         cliques = self._convert(graph)
         build = clock() - start
-        if request.task == "count":
-            return Answer(Status.SOLVED, count=sum(1 for _ in cliques), build_seconds=build)
-        clique = next(cliques, None)
+        with _interruptible():
+            if request.task == "count":
+                return Answer(Status.SOLVED, count=sum(1 for _ in cliques), build_seconds=build)
+            clique = next(cliques, None)
         return Answer(Status.NONE if clique is None else Status.SOLVED, clique, build_seconds=build)
 
     def iterate(self, graph: Graph, request: Request) -> Cliques:
         """Yield each clique as the library meets it."""
-        yield from self._convert(graph)
+        with _interruptible():
+            yield from self._convert(graph)
         return None
 
 
