@@ -1,25 +1,31 @@
 """Seeded random graphs with parts: the families on which clique solvers are compared, and a memory's own."""
 
+import math
 import numbers
-from collections.abc import Callable
-from typing import Any, TypeAlias
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 
 from gbnn_graph._checks import whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._adjacency import Dense
-from gbnn_graph.graph._bits import Array, Words, pack, words_for
+from gbnn_graph.graph._bits import Array, Indices, Words, pack, words_for
 from gbnn_graph.graph._graph import PartiteGraph, assemble_partite
 from gbnn_graph.graph._labels import Labels
-from gbnn_graph.graph._limits import check_matrix
+from gbnn_graph.graph._limits import MAX_EDGES, check_matrix
 from gbnn_graph.graph._parts import Partition
 
-__all__ = ["grunert", "kliem"]
+if TYPE_CHECKING:
+    from gbnn_graph.memory import GBNN
+
+__all__ = ["gbnn", "grunert", "hard_probe", "kliem", "model_rb"]
 
 _Seed: TypeAlias = int | np.random.Generator | None
 
 _ROWS = 64  # drawn at a time: one word of the transposed rows
+_MAX_SYMBOLS = 250_000_000  # in all messages together: 2 GB
+_THRESHOLD = 0.8 / math.log(4 / 3)  # where model RB, with p = 0.25, passes from many cliques to none
 
 
 def _generator(seed: _Seed) -> np.random.Generator:
@@ -128,3 +134,156 @@ def kliem(k: int, largest: int, a: float, seed: _Seed = None) -> PartiteGraph:
     _check_order(int(sizes.sum()))
     own = 1 + (a - 1) * ((sizes.repeat(sizes) - 1) / (largest - 1))
     return _independent_edges(sizes, lambda rows: np.maximum(own[rows, None], own), _generator(seed))
+
+
+def _forbid(words: Words, u: Indices, v: Indices) -> None:
+    rows, columns = np.concatenate([u, v]), np.concatenate([v, u])
+    np.bitwise_and.at(words, (rows, columns >> 6), ~(np.uint64(1) << (columns & 63).astype(np.uint64)))
+
+
+def model_rb(
+    k: int,
+    size: int | None = None,
+    *,
+    p: float = 0.25,
+    r: float = _THRESHOLD,
+    planted: bool = True,
+    seed: _Seed = None,
+) -> PartiteGraph:
+    """Draw a graph of Xu and Li's model RB, from which the BHOSLIB instances come.
+
+    All pairs across parts start out joined. Then, ``round(r * k * ln k)`` times, two parts are picked, and
+    ``round(p * size**2)`` distinct pairs between them are forbidden. The result is the graph of the pairs
+    that stay; BHOSLIB's ``.mis`` files hold its complement.
+
+    Parameters
+    ----------
+    k : int
+        The number of parts, at least 2.
+    size : int, optional
+        Of each part. The default is ``round(k**0.8)``, as in BHOSLIB.
+    p, r : float
+        How tight a constraint is, and how many there are. The defaults give hard instances.
+    planted : bool
+        Choose a vertex in each part first, and forbid no pair of those, so that there is a clique.
+    seed : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    PartiteGraph
+        On the vertices 0..n-1, with consecutive blocks as its parts.
+
+    Examples
+    --------
+    >>> graph = model_rb(30, seed=1)
+    >>> len(graph.parts), len(graph)
+    (30, 450)
+    """
+    k, p = whole_number("k", k, 2), _probability("p", p)
+    _check_order(k)
+    size = round(k**0.8) if size is None else whole_number("size", size, 1)
+    _check_order(k * size)
+    if isinstance(r, bool) or not isinstance(r, numbers.Real) or not 0 <= r <= MAX_EDGES:
+        raise InputError(f"r must be a number from 0 to {MAX_EDGES:,}, not {r!r}")
+    constraints, free = round(r * k * math.log(k)), size * size - bool(planted)
+    forbidden = min(round(p * size * size), free)
+    if constraints * max(forbidden, 100) > MAX_EDGES:
+        raise InputError(f"{constraints:,} constraints of {forbidden:,} pairs each are past the limit")
+    rng, order = _generator(seed), k * size
+    partition = Partition.of_sizes(range(k), [size] * k)
+    words = Dense(np.zeros((order, words_for(order)), np.uint64)).complement(partition.part).rows()
+    solution = rng.integers(size, size=k)
+    for _ in range(constraints):
+        first, second = rng.choice(k, 2, replace=False)
+        pairs = rng.choice(free, forbidden, replace=False)
+        if planted:
+            pairs += pairs >= solution[first] * size + solution[second]
+        _forbid(words, first * size + pairs // size, second * size + pairs % size)
+    return _graph(partition, words)
+
+
+def _filled(
+    clusters: int, size: int | Sequence[int], stored: int, rng: np.random.Generator
+) -> tuple["GBNN", Indices]:
+    """A memory that holds uniform messages, and those messages."""
+    from gbnn_graph.memory import GBNN
+
+    if whole_number("clusters", clusters, 1) * stored > _MAX_SYMBOLS:
+        raise InputError(
+            f"{stored:,} messages of {clusters} symbols are past the limit of {_MAX_SYMBOLS:,} symbols"
+        )
+    memory = GBNN(clusters, size)
+    messages = rng.integers(np.asarray(size, np.int64), size=(stored, int(clusters)))
+    memory.store(messages)
+    return memory, messages
+
+
+def gbnn(clusters: int, size: int | Sequence[int], stored: int, seed: _Seed = None) -> PartiteGraph:
+    """Return the graph of a memory that holds uniform random messages.
+
+    Parameters
+    ----------
+    clusters, size
+        As for `GBNN`.
+    stored : int
+        The number of messages.
+    seed : int or numpy.random.Generator, optional
+
+    Returns
+    -------
+    PartiteGraph
+        On the vertices (cluster, symbol).
+
+    Examples
+    --------
+    >>> gbnn(4, 16, stored=1, seed=1)
+    <PartiteGraph: 4 parts, 64 vertices, 6 edges>
+    """
+    return _filled(clusters, size, whole_number("stored", stored), _generator(seed))[0].graph
+
+
+def hard_probe(
+    clusters: int,
+    size: int | Sequence[int],
+    stored: int,
+    erased: int,
+    seed: _Seed = None,
+    *,
+    tries: int = 100,
+) -> PartiteGraph:
+    """Return the reduced graph of a hard probe: what sum-of-max leaves for a clique search to decide.
+
+    The memory is that of `gbnn` with the same seed. A probe is a stored message with random clusters erased.
+
+    Parameters
+    ----------
+    clusters, size, stored, seed
+        As for `gbnn`.
+    erased : int
+        The number of erased clusters.
+    tries : int
+        The number of probes. The first whose reduced graph has the most vertices is taken.
+
+    Returns
+    -------
+    PartiteGraph
+        As ``memory.settle(probe).reduced``. It has a clique: the stored message.
+
+    Examples
+    --------
+    >>> graph = hard_probe(8, 32, stored=500, erased=5, seed=1)
+    >>> len(graph) > len(graph.parts)
+    True
+    """
+    clusters, erased = whole_number("clusters", clusters, 1), whole_number("erased", erased, 1)
+    if erased > clusters:
+        raise InputError(f"cannot erase {erased} of {clusters} clusters")
+    tries, rng = whole_number("tries", tries, 1), _generator(seed)
+    memory, messages = _filled(clusters, size, whole_number("stored", stored, 1), rng)
+
+    def reduced() -> PartiteGraph:
+        probe = messages[rng.integers(len(messages))].copy()
+        probe[rng.choice(clusters, erased, replace=False)] = -1
+        return memory.settle(probe).reduced
+
+    return max((reduced() for _ in range(tries)), key=len)

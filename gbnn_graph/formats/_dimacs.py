@@ -1,17 +1,19 @@
 """DIMACS as text, in the dialects that are published."""
 
+import json
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable, Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
 
 from gbnn_graph.errors import InputError
-from gbnn_graph.formats import _scan, _values
+from gbnn_graph.formats import _fitting, _scan, _text, _values
 from gbnn_graph.formats._streams import as_lines
 from gbnn_graph.graph._adjacency import Adjacency, from_pairs
 from gbnn_graph.graph._bits import Array
-from gbnn_graph.graph._graph import Columns, Graph, assemble, assemble_partite
+from gbnn_graph.graph._graph import Columns, Graph, PartiteGraph, assemble, assemble_partite
 from gbnn_graph.graph._labels import Labels
 from gbnn_graph.graph._limits import check_size
 from gbnn_graph.graph._parts import listed
@@ -19,6 +21,7 @@ from gbnn_graph.graph._parts import listed
 _LOWER_CASE = 0x20
 _NOT_OF_THE_GRAPH = ("d", "v", "x", "f")  # geometry, a generator's parameters, and allowed colours
 _MARK = "gbnn-graph"
+_VERTICES_A_LINE = 10  # some readers have a short buffer for a line
 _PART = re.compile(rf"(?i)c\s+{_MARK}\s+part\s+([0-9]{{1,9}})\s+(name|vertices)\b(.*)")
 
 
@@ -143,3 +146,34 @@ def read(data: bytes) -> Graph:
             f"{contents.declared} edges declared, {found} found{repeats}; is the file cut short?"
         )
     return graph
+
+
+def _part_comments(graph: PartiteGraph, losses: list[str]) -> Iterator[str]:
+    _, members, bounds, _ = graph._partition
+    for part, name in enumerate(_fitting.part_names(graph, losses)):
+        start = f"c {_MARK} part {part}"
+        yield f"{start} name {json.dumps(name)}\n"
+        vertices = (members[bounds[part] : bounds[part + 1]] + 1).tolist()
+        for at in range(0, len(vertices), _VERTICES_A_LINE):
+            yield f"{start} vertices {' '.join(map(str, vertices[at : at + _VERTICES_A_LINE]))}\n"
+
+
+def _weight(value: Any) -> int | float:
+    weight = _values.scalar(value)
+    if isinstance(weight, str):
+        raise _values.Unwritable
+    return weight + 0  # a Boolean as 0 or 1
+
+
+def preamble(graph: Graph, losses: list[str]) -> bytes:
+    """All but the edges."""
+    _fitting.numbered(graph, 1, losses)
+    lines = list(_part_comments(graph, losses)) if isinstance(graph, PartiteGraph) else []
+    lines.append(f"p edge {len(graph)} {graph.number_of_edges()}\n")
+    columns = _fitting.columns(graph, losses, lambda name: name == "weight", _fitting.each(_weight))
+    lines += [f"n {v} {w}\n" for v, w in enumerate(columns.get("weight", ()), 1) if w is not None]
+    return "".join(lines).encode()
+
+
+def write(graph: Graph, losses: list[str]) -> Iterable[bytes]:
+    return chain([preamble(graph, losses)], _text.edges(graph, range(1, len(graph) + 1), "e {} ", "{}\n"))

@@ -4,13 +4,15 @@ Row i takes ``i // 8 + 1`` bytes, and column j is bit ``7 - j % 8`` of byte ``j 
 """
 
 import re
+from collections.abc import Iterable
+from itertools import chain
 
 import numpy as np
 
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _dimacs
 from gbnn_graph.formats._streams import as_lines
-from gbnn_graph.formats._triangle import from_lower_rows
+from gbnn_graph.formats._triangle import from_lower_rows, lower_rows
 from gbnn_graph.graph import Graph
 from gbnn_graph.graph._bits import Flags
 
@@ -50,3 +52,10 @@ def read(data: bytes) -> Graph:
         return np.unpackbits(packed, axis=1, count=rows.stop).view(np.bool_)
 
     return contents.graph(from_lower_rows(contents.order, lower))
+
+
+def write(graph: Graph, losses: list[str]) -> Iterable[bytes]:
+    blocks = lower_rows(graph._adjacency)
+    preamble = _dimacs.preamble(graph, losses)
+    body = (np.packbits(flags, axis=1)[_stored(rows)].tobytes() for rows, flags in blocks)
+    return chain([b"%d\n" % len(preamble), preamble], body)

@@ -1,6 +1,7 @@
 """From a file to a graph."""
 
 import io
+import os
 from typing import Any
 
 from gbnn_graph.errors import InputError
@@ -17,17 +18,14 @@ def _memory_graph(source: Any) -> Graph:
 
 
 def _parse(file: _streams.File, name: str, format: str | None) -> Graph:
-    format = _table.by_name(name)[0] if format is None else _table.named(format)
-    if format == "memory" and _streams.is_path(file):
+    by_suffix, given = _table.by_name(name)[0], None if format is None else _table.named(format)
+    if (given or by_suffix) == "memory" and isinstance(file, str | os.PathLike):
         return _memory_graph(file)
     try:
         data = _streams.load(file)
         if not data or data.isspace():
             raise InputError("the file is empty")
-        if format is None:
-            format = _table.by_content(data)
-        elif format == "dimacs" and _table.is_binary_dimacs(data):
-            format = "dimacs-binary"
+        format = _table.of_file(data, by_suffix, given)
         return _memory_graph(io.BytesIO(data)) if format == "memory" else _table.module(format).read(data)
     except InputError as error:
         raise InputError(f"{name or 'the input'}: {error}") from error.__cause__

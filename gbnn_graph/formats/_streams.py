@@ -1,6 +1,7 @@
 """A file's bytes: from a path or an open file, unpacked within limits, and as text."""
 
 import codecs
+import contextlib
 import importlib
 import io
 import os
@@ -18,10 +19,6 @@ ANY_RATIO_BYTES = 128 << 20  # up to here, the ratio is not looked at
 PACKERS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
 _MAGIC = {"gzip": rb"\x1f\x8b", "bz2": rb"BZh[1-9](1AY&SY|\x17rE8P)", "lzma": rb"\xfd7zXZ\x00"}
 _STEP = 1 << 22
-
-
-def is_path(file: object) -> bool:
-    return isinstance(file, str | os.PathLike)
 
 
 def name_of(file: File, method: str) -> str:
@@ -87,6 +84,16 @@ def load(file: File) -> bytes:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', None) or error}") from error
 
 
+def packing(file: IO[bytes], packer: str | None) -> contextlib.AbstractContextManager[Any]:
+    """A stream that compresses into `file`, with no time or name in its header."""
+    if packer is None:
+        return contextlib.nullcontext(file)
+    module = importlib.import_module(packer)
+    if packer == "gzip":
+        return module.GzipFile("", "wb", 5, file, mtime=0)
+    return module.open(file, "wb", preset=1) if packer == "lzma" else module.open(file, "wb")
+
+
 def without_mark(data: bytes, errors: str = "strict") -> bytes:
     """Drop a byte-order mark, and turn the UTF-16 or UTF-32 that one announces into UTF-8."""
     for marks, encoding in (
@@ -114,7 +121,7 @@ def as_lines(data: bytes) -> bytes:
 
 
 def decoded(data: bytes) -> str:
-    """Decode UTF-8, or else the Western encodings of older tools. Distinct bytes stay distinct."""
+    """Decode UTF-8, or else the Western encodings of older tools."""
     for encoding in ("utf-8", "cp1252"):
         try:
             return data.decode(encoding)

@@ -32,13 +32,13 @@ _OTHER_NAMES = {"matrix-market": "mtx", "matrixmarket": "mtx", "node-link": "jso
 
 _HEAD = 1 << 20
 _SIGNS = {  # tried in order, on text without its leading white space
+    "sparse6": rb">>sparse6<<|:[?-~]++[ \t]*$",
+    "graph6": rb">>graph6<<|[?-~]++\s*+\Z|[?-~]{2,}+\n[?-~]++$",
     "graphml": rb"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)",
-    "json": rb'\{\s*["}]|\[\s*[\[{"\d]',
+    "json": rb'\{\s*["}]|\[\s*[\[{"]',
     "mtx": rb"(?i)%+\s*MatrixMarket|(%.*\s+)*+(\d+)[ \t]+\2[ \t]+\d+[ \t]*\n\s*\d+[ \t]+\d+[ \t]*$",
     "gml": rb"(?i)((#|Creator\b|Version\b).*\s+)*+graph\s*\[",
     "dot": rb'(?i)((#|//).*\s+)*+(strict\s+)?(di)?graph\s*+(\w++|".*")?\s*+\{(?!\})',
-    "sparse6": rb">>sparse6<<|:[?-~]+[ \t]*$",
-    "graph6": rb">>graph6<<|[?-~]+\s*\Z|[?-~]{2,}\n[?-~]+$",
 }
 _PROBLEM_LINE = rb"(?im)^[ \t]*p[ \t]+[a-z]\S*[ \t]+\d+[ \t]+\d+"
 _DIMACS_BODY = rb"(?i)(c\b.*\s+)*+(e[ \t]+\d+[ \t]+\d+\s+){2}"
@@ -68,16 +68,16 @@ def by_name(name: str) -> tuple[str | None, str | None]:
     return _of_suffix(PurePath(path.stem).suffix if packer else path.suffix), packer
 
 
-def is_binary_dimacs(data: bytes) -> bool:
+def _is_binary_dimacs(data: bytes) -> bool:
     """Whether the content starts with a length, and then with comments or a problem line."""
     return re.match(rb"[ \t]*\d{1,12}[ \t\r]*\n\s*[cCpP]\s", data) is not None
 
 
-def by_content(data: bytes) -> str:
+def _by_content(data: bytes) -> str:
     """The format that the content looks like. An edge list has no mark, so it is what is left."""
     if data.startswith(b"PK\x03\x04"):
         return "memory"
-    if is_binary_dimacs(data):
+    if _is_binary_dimacs(data):
         return "dimacs-binary"
     head = without_mark(data[:_HEAD], "ignore").replace(b"\r\n", b"\n").replace(b"\r", b"\n").lstrip()
     for format, sign in _SIGNS.items():
@@ -85,3 +85,16 @@ def by_content(data: bytes) -> str:
             return format
     ours = head.startswith(b"c gbnn-graph part ")  # our comments can be longer than the head
     return "dimacs" if ours or re.search(_PROBLEM_LINE, head) or re.match(_DIMACS_BODY, head) else "edgelist"
+
+
+def of_file(data: bytes, by_suffix: str | None, given: str | None) -> str:
+    """The format in which to read a file."""
+    told = given or by_suffix
+    if told is None:
+        return _by_content(data)
+    if told == "dimacs" and _is_binary_dimacs(data):
+        return "dimacs-binary"
+    if given is None and told in ("edgelist", "csv", "tsv"):
+        # These two would pass for an edge list, and give a wrong graph.
+        return found if (found := _by_content(data)) in ("dimacs", "mtx") else told
+    return told

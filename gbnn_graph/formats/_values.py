@@ -1,6 +1,7 @@
 """Labels, part names and attribute values as text, and back."""
 
 import json
+import math
 import numbers
 import re
 from collections.abc import Hashable
@@ -19,7 +20,7 @@ _TOO_LARGE = 10**MAX_DIGITS
 
 
 class Unwritable(Exception):
-    """A value would not come back from JSON as it is."""
+    """A format cannot hold a value."""
 
 
 def too_deep() -> InputError:
@@ -50,25 +51,33 @@ def scalar(value: Any) -> bool | int | float | str:
     raise Unwritable
 
 
-def jsonable(value: Any, *, hashable: bool, depth: int = 0) -> Any:
-    """A value in the types of JSON, whose arrays stand for tuples if `hashable`. Raises `Unwritable`."""
-    if depth > MAX_DEPTH // 2:
-        raise Unwritable
-    if value is None:
-        return None
-    if isinstance(value, tuple if hashable else list):
-        return [jsonable(item, hashable=hashable, depth=depth + 1) for item in value]
-    if isinstance(value, dict) and all(isinstance(key, str) for key in value):
-        return {key: jsonable(item, hashable=hashable, depth=depth + 1) for key, item in value.items()}
+def _finite(value: Any) -> bool | int | float | str:
     plain = scalar(value)
-    if isinstance(plain, float) and not np.isfinite(plain):
+    if isinstance(plain, float) and not math.isfinite(plain):
         raise Unwritable
     return plain
 
 
-def label_to_json(label: Hashable) -> str:
-    """A label or a part's name as one line of ASCII. Raises `Unwritable`."""
-    return json.dumps(jsonable(label, hashable=True))
+def plain_label(label: Any, depth: int = 0) -> Any:
+    """A label or a part's name in the built-in types that come back from JSON. Raises `Unwritable`."""
+    if depth > MAX_DEPTH:
+        raise Unwritable
+    if isinstance(label, tuple):
+        return tuple([None if item is None else plain_label(item, depth + 1) for item in label])
+    return _finite(label)
+
+
+def plain_value(value: Any, depth: int = 0) -> Any:
+    """An attribute's value in the types of JSON, where any sequence is a list. Raises `Unwritable`."""
+    if depth > MAX_DEPTH:
+        raise Unwritable
+    if isinstance(value, np.ndarray):
+        value = value.tolist()
+    if isinstance(value, list | tuple):
+        return [plain_value(item, depth + 1) for item in value]
+    if isinstance(value, dict) and all(isinstance(key, str) for key in value):
+        return {key: plain_value(item, depth + 1) for key, item in value.items()}
+    return None if value is None else _finite(value)
 
 
 def as_label(value: Any, depth: int = 0) -> Hashable:

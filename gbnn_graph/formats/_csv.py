@@ -1,0 +1,32 @@
+"""Edge lists as tables with a header. They are read as any edge list is."""
+
+import re
+from collections.abc import Iterable
+from itertools import chain
+
+import numpy as np
+
+from gbnn_graph.formats import _fitting, _text
+from gbnn_graph.formats._edgelist import read
+from gbnn_graph.graph import Graph
+
+__all__ = ["read", "write"]
+
+
+def _clean(text: str) -> str:
+    return "".join(letter if letter.isprintable() else "_" for letter in text).strip()
+
+
+def _field(word: str) -> str:
+    return word if re.fullmatch(r"[\w.+-]+", word) else '"{}"'.format(word.replace('"', '""'))
+
+
+def write(graph: Graph, losses: list[str], separator: str = ",") -> Iterable[bytes]:
+    fields = list(map(_field, _fitting.words(_fitting.labels(graph, losses), _clean, losses)))
+    _fitting.shape_only(graph, losses)
+    alone = np.flatnonzero(graph._adjacency.degrees() == 0).tolist()  # a table has no comments, so: loops
+    return chain(
+        [f"source{separator}target\n".encode()],
+        _text.edges(graph, fields, "{}" + separator, "{}\n"),
+        _text.lines(f"{fields[v]}{separator}{fields[v]}\n" for v in alone),
+    )

@@ -1,0 +1,76 @@
+"""The rows of an edge list: what separates their fields, and whether the first is a header."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from gbnn_graph.formats._scan import fault
+
+_SEPARATORS = (";", ",", "\t")
+_END_NAMES = (
+    ("source", "target"),
+    ("source", "destination"),
+    ("sourceid", "targetid"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("from", "to"),
+    ("fromnodeid", "tonodeid"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("vertex1", "vertex2"),
+)
+_NUMBER = re.compile(r"(?i)[-+]?((\d+([.,]\d*)?|[.,]\d+)(e[-+]?\d+)?|inf|nan)")
+
+
+class Row(NamedTuple):
+    line: int
+    text: str
+
+    def fields(self, separator: str | None) -> list[str]:
+        """Split at the separator, or at white space. Quotes group, as in CSV."""
+        text = self.text
+        if separator is None or (separator == "\t" and "\t" not in text):
+            separator, text = " ", text.replace("\t", " ").strip()
+            if '"' not in text:
+                return text.split()
+        if '"' not in text:
+            return [field.strip() for field in text.split(separator)]
+        try:
+            fields = next(
+                csv.reader([text.rstrip(" ")], delimiter=separator, skipinitialspace=True, strict=True)
+            )
+        except csv.Error:
+            raise fault(self.line, "the quotes do not enclose a whole field", text) from None
+        return [field.strip() for field in fields]
+
+
+def rows(lines: Iterable[str]) -> Iterator[Row]:
+    """The lines that are neither blank nor comments."""
+    for number, line in enumerate(lines, 1):
+        content = line.lstrip()
+        if content and content[0] not in "#%" and (content[0] not in ",;" or content.strip(",; \t\n")):
+            yield Row(number, line.rstrip("\n"))
+
+
+def separator_of(sample: Sequence[Row]) -> str | None:
+    """The separator that most rows have, or None for white space. A tab wins, then a semicolon."""
+    # Not in quotes, in the dictionary that networkx appends, in a comment, or after two numbers and a space.
+    texts = [re.sub(r'"[^"]*+"|\s[{#].*|^\s*+\d++ ++\d++(\s.*|$)', "_", row.text.strip()) for row in sample]
+    texts = [re.sub(r"(?<!\s)\s*+([,;])\s*", r"\1", text) for text in texts]
+    common = [mark for mark in _SEPARATORS if 2 * sum(mark in text for text in texts) > len(texts)]
+    return "\t" if "\t" in common else next(iter(common), None)
+
+
+def named_ends(fields: Sequence[str]) -> tuple[int, int] | None:
+    """The columns that a header calls the two ends of an edge, if the fields are such a header."""
+    names = [re.sub(r"[ _.-]", "", field.lower()) for field in fields]
+    for pair in _END_NAMES:
+        if set(pair) <= set(names):
+            first, second = sorted(map(names.index, pair))
+            return first, second
+    return None
+
+
+def is_number(field: str) -> bool:
+    return _NUMBER.fullmatch(field) is not None
