@@ -9,9 +9,11 @@ import typer
 import gbnn_graph as gg
 from gbnn_graph._checks import unknown
 from gbnn_graph.cli._graph_files import StrictOption, ToOption, output_format, write_graph
+from gbnn_graph.graph._graph import assemble_partite
+from gbnn_graph.graph._labels import Labels
 
 
-def _generator(family: str) -> Callable[..., gg.Graph]:
+def _generator(family: str) -> Callable[..., gg.PartiteGraph]:
     families = {name.replace("_", "-"): getattr(gg.generators, name) for name in gg.generators.__all__}
     try:
         return families[family.lower().replace("_", "-")]
@@ -23,7 +25,7 @@ def _flags(names: list[str]) -> str:
     return ", ".join("--" + name for name in names)
 
 
-def _check_options(family: str, generator: Callable[..., gg.Graph], given: dict[str, Any]) -> None:
+def _check_options(family: str, generator: Callable[..., gg.PartiteGraph], given: dict[str, Any]) -> None:
     """Each option is the generator's parameter of the same name."""
     parameters = inspect.signature(generator).parameters
     if extra := [name for name in given if name not in parameters]:
@@ -34,10 +36,17 @@ def _check_options(family: str, generator: Callable[..., gg.Graph], given: dict[
         raise gg.InputError(f"{family} needs {_flags(missing)}")
 
 
+def _from_one(graph: gg.PartiteGraph) -> gg.PartiteGraph:
+    """Renumber 0..n-1 as the format will. The user never saw those numbers, so nothing is lost."""
+    if graph._labels.items != range(len(graph)):
+        return graph
+    return assemble_partite(Labels(range(1, len(graph) + 1)), graph._adjacency, {}, graph._partition)
+
+
 def command(
     family: Annotated[str, typer.Argument(metavar="FAMILY", help="One of the five above.")],
     target: Annotated[
-        str, typer.Argument(metavar="[OUT]", help="Its suffix tells the format; - is standard output.")
+        str, typer.Argument(metavar="OUT", help="Its suffix tells the format; - is standard output.")
     ] = "-",
     clusters: Annotated[int | None, typer.Option(help="The memory's clusters.")] = None,
     size: Annotated[int | None, typer.Option(help="The size of a cluster or a part.")] = None,
@@ -76,4 +85,7 @@ def command(
     given = {name: value for name, value in {**options, **others}.items() if value is not None}
     generator, written = _generator(family), output_format(target, to)
     _check_options(family, generator, given)
-    write_graph(generator(**given, seed=seed), target, written, strict)
+    graph = generator(**given, seed=seed)
+    write_graph(
+        _from_one(graph) if written in ("dimacs", "dimacs-binary", "mtx") else graph, target, written, strict
+    )

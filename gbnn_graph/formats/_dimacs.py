@@ -162,7 +162,7 @@ def _weight(value: Any) -> int | float:
     weight = _values.scalar(value)
     if isinstance(weight, str):
         raise _values.Unwritable
-    return weight + 0  # a Boolean as 0 or 1
+    return int(weight) if isinstance(weight, bool) else weight
 
 
 def preamble(graph: Graph, losses: list[str]) -> bytes:

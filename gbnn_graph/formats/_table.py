@@ -33,7 +33,7 @@ _OTHER_NAMES = {"matrix-market": "mtx", "matrixmarket": "mtx", "node-link": "jso
 _HEAD = 1 << 20
 _SIGNS = {  # tried in order, on text without its leading white space
     "sparse6": rb">>sparse6<<|:[?-~]++[ \t]*$",
-    "graph6": rb">>graph6<<|[?-~]++\s*+\Z|[?-~]{2,}+\n[?-~]++$",
+    "graph6": rb">>graph6<<|[?-~]++\s*+\Z|(?!(?i:graph)\s)[?-~]{2,}+\n[?-~]++$",
     "graphml": rb"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml)",
     "json": rb'\{\s*["}]|\[\s*[\[{"]',
     "mtx": rb"(?i)%+\s*MatrixMarket|(%.*\s+)*+(\d+)[ \t]+\2[ \t]+\d+[ \t]*\n\s*\d+[ \t]+\d+[ \t]*$",
