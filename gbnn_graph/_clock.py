@@ -1,6 +1,8 @@
 """The clock behind every time limit and reported time. It stands still while a kernel compiles or loads."""
 
+import contextlib
 import threading
+from collections.abc import Iterator
 from time import perf_counter
 
 _lock = threading.Lock()
@@ -32,3 +34,13 @@ def resume() -> None:
         lost, stopped = _state
         if _holders == 0 and stopped is not None:
             _state = (lost + perf_counter() - stopped, None)
+
+
+@contextlib.contextmanager
+def paused() -> Iterator[None]:
+    """Stop the clock for a block, such as the import of a kernel."""
+    pause()
+    try:
+        yield
+    finally:
+        resume()

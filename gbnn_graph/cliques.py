@@ -23,7 +23,7 @@ def _request(
 ) -> Request:
     return Request(
         task,
-        None if weight is None else weight_array(graph, weight),
+        None if weight is None else weight_array(graph, weight, task != "maximum"),
         seconds("time_limit", time_limit),
         None if node_limit is None else whole_number("node_limit", node_limit),
         whole_number("threads", threads, 1),

@@ -379,6 +379,12 @@ class PartiteGraph(Graph):
         return self._partition.names[self._partition.part[self.index(v)]]
 
     @cached_property
+    def _blocks(self) -> Adjacency:
+        """The edges with the vertices renumbered in part order, so that each part is a block."""
+        members = self._partition.members
+        return self._adjacency if (members[1:] > members[:-1]).all() else self._adjacency.induced(members)
+
+    @cached_property
     def _subset(self) -> list[Any]:
         return list(map(self.part_names.__getitem__, self._partition.part.tolist()))
 

@@ -77,7 +77,6 @@ class _Problem:
 
     def __init__(self, graph: Any, solver: Solver, request: Request, fixed: Sequence[int]) -> None:
         start = clock()
-        self.whole = graph
         self.solver = solver
         self.task = request.task
         self.fixed = list(fixed) if self.task == "maximum" else []
@@ -146,7 +145,7 @@ class _Problem:
                 clique = next(cliques)
             except StopIteration as stop:
                 return stop.value
-            yield _in_order(self.whole, self.lift(clique))
+            yield self.lift(clique)
 
 
 def _in_order(graph: Graph, clique: Sequence[int]) -> list[int]:
@@ -189,7 +188,7 @@ def iterate(
         cliques = solver._iterate_containing(graph, request, fixed)
     else:
         cliques = _Problem(graph, solver, request, fixed).iterate()
-    label = graph._labels.items.__getitem__
+    label, part = graph._labels.items.__getitem__, graph._partition.part.item
     count, spent, last = 0, 0.0, None
     while True:
         start = clock()
@@ -201,7 +200,7 @@ def iterate(
         finally:
             spent += clock() - start
         count += 1
-        yield tuple(map(label, last))
+        yield tuple(map(label, sorted(last, key=part)))
     if answer is not None and answer.status not in FINISHED:
         ended = replace(answer, status=Status(answer.status), clique=last, count=count)
         raise LimitReached(_result(graph, solver, request, ended, build, spent))

@@ -39,18 +39,18 @@ def _plain_numbers(graph: Graph, values: Sequence[Any]) -> list[Any]:
     return plain
 
 
-def _checked(graph: Graph, values: Sequence[Any]) -> Array:
+def _checked(graph: Graph, values: Sequence[Any], across_parts: bool) -> Array:
     plain = _plain_numbers(graph, values)
-    groups: list[list[Any]] = [[value] for value in plain] if not isinstance(graph, PartiteGraph) else []
-    if isinstance(graph, PartiteGraph):  # a clique takes at most one vertex from a part
+    highs = lows = plain
+    if across_parts and isinstance(graph, PartiteGraph):  # a sum has one term from each part
         ordered = [plain[v] for v in graph._partition.members.tolist()]
-        groups = [ordered[start:stop] for start, stop in pairwise(graph._partition.bounds.tolist())]
+        groups = [ordered[start:stop] or [0] for start, stop in pairwise(graph._partition.bounds.tolist())]
+        highs, lows = list(map(max, groups)), list(map(min, groups))
     exact = all(type(value) is int for value in plain)
     ceiling = 2**63 - 1 if exact else float(np.finfo(np.float64).max)
     if (
-        max(map(abs, plain), default=0) > ceiling
-        or sum(max([0, *group]) for group in groups) > ceiling
-        or sum(min([0, *group]) for group in groups) < -ceiling
+        sum(value for value in highs if value > 0) > ceiling
+        or sum(value for value in lows if value < 0) < -ceiling
     ):
         label, value = max(zip(graph, plain, strict=True), key=lambda pair: abs(pair[1]))
         raise InputError(
@@ -60,17 +60,17 @@ def _checked(graph: Graph, values: Sequence[Any]) -> Array:
     return np.array(plain, np.int64 if exact else np.float64)
 
 
-def weight_array(graph: Graph, weight: str | Mapping[Any, Any]) -> Array:
+def weight_array(graph: Graph, weight: str | Mapping[Any, Any], across_parts: bool) -> Array:
     """One weight for each vertex: ``int64`` if all are integers, and otherwise ``float64``."""
     if isinstance(weight, Mapping):
-        return _checked(graph, _looked_up(graph, weight))
+        return _checked(graph, _looked_up(graph, weight), across_parts)
     if not isinstance(weight, str):
         raise InputError(
             f"weight must be an attribute's name or a mapping from vertices, not {type(weight).__name__}"
         )
-    key = f"weights in {weight}"
+    key = f"weights {across_parts} {weight}"
     if key not in graph._prepared:
-        graph._prepared[key] = _checked(graph, graph._column(weight))
+        graph._prepared[key] = _checked(graph, graph._column(weight), across_parts)
     return graph._prepared[key]
 
 

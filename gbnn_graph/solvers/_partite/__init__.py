@@ -1,0 +1,1 @@
+"""The search for cliques with one vertex from every part."""
