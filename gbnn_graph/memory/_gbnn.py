@@ -1,0 +1,278 @@
+"""The memory."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from gbnn_graph._checks import whole_number
+from gbnn_graph.cliques import iter_cliques
+from gbnn_graph.errors import InputError
+from gbnn_graph.graph import PartiteGraph
+from gbnn_graph.graph._adjacency import Dense
+from gbnn_graph.graph._limits import check_matrix
+from gbnn_graph.memory._answers import Retrieval, Retrievals
+from gbnn_graph.memory._batch import checked_options, run_batch
+from gbnn_graph.memory._methods import MethodLike, find_method
+from gbnn_graph.memory._network import Network
+from gbnn_graph.memory._settled import Settled, active_graph
+from gbnn_graph.memory._symbols import Probes, as_messages, as_probe, as_probes
+
+
+def _cluster_sizes(clusters: int | None, size: int | Iterable[int] | None) -> list[int]:
+    if isinstance(size, Iterable) and not isinstance(size, str):
+        sizes = [whole_number(f"the size of cluster {c}", each, 1) for c, each in enumerate(size)]
+        if whole_number("clusters", len(sizes) if clusters is None else clusters, 1) != len(sizes):
+            raise InputError(f"size lists {len(sizes)} clusters, but clusters is {clusters}")
+        check_matrix(sum(sizes), "a memory", "neurons")
+        return sizes
+    count, each = whole_number("clusters", clusters, 1), whole_number("size", size, 1)
+    check_matrix(count * each, "a memory", "neurons")
+    return [each] * count
+
+
+class GBNN:
+    """A Gripon-Berrou network: a memory that stores each message as a clique, with a neuron in every cluster.
+
+    It takes one bit for each ordered pair of neurons, however many messages it holds. Several threads may
+    retrieve at once, but not while one stores.
+
+    Parameters
+    ----------
+    clusters : int
+        The length of a message; the paper's C. It may be left out if `size` is a sequence.
+    size : int or sequence of int
+        The neurons in each cluster; the paper's L. Symbols count from 0.
+
+    Raises
+    ------
+    InputError
+        If there would be more than 262,144 neurons.
+
+    Examples
+    --------
+    >>> memory = GBNN(clusters=4, size=16)
+    >>> memory.store([[8, 3, 2, 9], [1, 3, 7, 0]])
+    >>> memory.retrieve([8, None, None, 9]).message
+    (8, 3, 2, 9)
+    >>> [1, 3, 7, 0] in memory, [1, 3, 2, 9] in memory
+    (True, False)
+    """
+
+    def __init__(self, clusters: int | None = None, size: int | Sequence[int] | None = None) -> None:
+        self._network = Network(_cluster_sizes(clusters, size))
+        self._stored = 0
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"sizes": self.sizes, "rows": self._network.rows.copy(), "stored": self._stored}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._network = Network(state["sizes"], np.require(state["rows"], np.uint64, "CW"))
+        self._stored = state["stored"]
+
+    def __repr__(self) -> str:
+        low, high = min(self.sizes), max(self.sizes)
+        size = f"{low:,}" if low == high else f"{low:,} to {high:,}"
+        return (
+            f"<GBNN: {self.clusters:,} clusters of {size} neurons, "
+            f"{self.stored:,} messages, density {self.density:.3g}>"
+        )
+
+    def __contains__(self, message: Any) -> bool:
+        """Whether all of the message's edges exist. That can be so by accident, for one never stored."""
+        symbols = as_messages(message, self._network.sizes)
+        if len(symbols) != 1:
+            raise InputError(f"expected one message, not {len(symbols)}")
+        among = Dense(self._network.rows).induced(symbols[0] + self._network.bounds[:-1])
+        return bool((among.degrees() == self.clusters - 1).all())
+
+    @property
+    def clusters(self) -> int:
+        """The number of clusters."""
+        return len(self._network.sizes)
+
+    @property
+    def sizes(self) -> tuple[int, ...]:
+        """The number of neurons in each cluster."""
+        return tuple(self._network.sizes.tolist())
+
+    @property
+    def stored(self) -> int:
+        """How many messages it has been given, repeats included."""
+        return self._stored
+
+    @property
+    def density(self) -> float:
+        """The share of the possible edges that exist."""
+        possible = self._network.neurons**2 - sum(size**2 for size in self.sizes)
+        return int(self._network.degrees.sum()) / possible if possible else 0.0
+
+    @property
+    def graph(self) -> PartiteGraph:
+        """The network as a graph on (cluster, symbol): a snapshot, which is copied only on a later store."""
+        return self._network.graph
+
+    def store(self, messages: Any) -> None:
+        """Add messages: all of them, or none if any is bad.
+
+        Parameters
+        ----------
+        messages : sequence of int, or array of shape (M, C)
+
+        Raises
+        ------
+        InputError
+            Naming the row and cluster of the first bad symbol.
+
+        Examples
+        --------
+        >>> memory = GBNN(clusters=3, size=8)
+        >>> memory.store([1, 2, 3])
+        >>> memory.stored, memory.graph.number_of_edges()
+        (1, 3)
+        """
+        symbols = as_messages(messages, self._network.sizes)
+        from gbnn_graph.memory._states import connect
+
+        network = self._network = self._network.writable()
+        connect(network.rows, network.bounds, symbols[:0])  # any compiling, and Ctrl-C in it, comes first
+        try:
+            connect(network.rows, network.bounds, symbols)
+        finally:  # Ctrl-C is raised only once the kernel has finished
+            self._stored += len(symbols)
+
+    def retrieve(
+        self,
+        probe: Any,
+        *,
+        method: MethodLike = "likeliest",
+        seed: Any = None,
+        node_limit: int | str | None = "auto",
+        time_limit: float | None = None,
+    ) -> Retrieval:
+        """Complete a message of which some symbols are erased or blurred.
+
+        Parameters
+        ----------
+        probe : sequence
+            For each cluster a symbol, None or -1 if it is erased, or a set of the symbols that it may be.
+        method : str, SumOfSum or Solver
+            "likeliest" is the best estimate of what was stored: the clique with the least sum of degrees.
+            "first" is any clique, as fast as possible. "random", "mm", "mf", "fm", "ff", "fe", "fs", "joint"
+            and "sum-of-sum" are the published rules. A solver runs on the reduced graph, after sum-of-max.
+        seed : int or numpy.random.Generator, optional
+            For the methods that pick at random.
+        node_limit : int, None or "auto"
+            "auto" is a million nodes for "likeliest" and "first", and no limit for the others.
+        time_limit : float, optional
+            In seconds.
+
+        Returns
+        -------
+        Retrieval
+
+        Examples
+        --------
+        >>> memory = GBNN(clusters=3, size=8)
+        >>> memory.store([[1, 2, 3], [4, 5, 3]])
+        >>> answer = memory.retrieve([{0, 4}, None, 3])
+        >>> print(answer.message, answer.status, answer.ambiguous)
+        (4, 5, 3) solved False
+        """
+        return self._retrieve(as_probe(probe, self._network.sizes), method, seed, node_limit, time_limit, 1)[
+            0
+        ]
+
+    def retrieve_many(
+        self,
+        probes: Any,
+        *,
+        erased: Any = None,
+        threads: int = 1,
+        method: MethodLike = "likeliest",
+        seed: Any = None,
+        node_limit: int | str | None = "auto",
+        time_limit: float | None = None,
+    ) -> Retrievals:
+        """Answer a batch of probes in compiled code, which is far faster than a loop over `retrieve`.
+
+        Parameters
+        ----------
+        probes : array of shape (P, C), or sequence of probes
+        erased : Boolean array of shape (P, C) or (C,), optional
+            More symbols to erase. An unsigned array, which cannot hold -1, needs it.
+        threads : int
+            It changes no answer.
+        method, seed, node_limit, time_limit
+            As for `retrieve`. The limits are for each probe.
+
+        Returns
+        -------
+        Retrievals
+
+        Examples
+        --------
+        >>> memory = GBNN(clusters=3, size=8)
+        >>> memory.store([[1, 2, 3], [4, 5, 6]])
+        >>> memory.retrieve_many([[1, -1, -1], [-1, -1, 6]]).messages.tolist()
+        [[1, 2, 3], [4, 5, 6]]
+        """
+        checked = as_probes(probes, self._network.sizes, erased)
+        return self._retrieve(checked, method, seed, node_limit, time_limit, threads)
+
+    def _retrieve(
+        self, probes: Probes, method: MethodLike, seed: Any, node_limit: Any, time_limit: Any, threads: int
+    ) -> Retrievals:
+        chosen = find_method(method)
+        options = checked_options(chosen, seed, node_limit, time_limit, threads)
+        answers, filtering, searching = run_batch(self._network, probes, chosen, options)
+        return answers.published(filtering, searching)
+
+    def completions(self, probe: Any) -> Iterator[tuple[int, ...]]:
+        """Yield every message that fits a probe, lazily. A later store does not change them.
+
+        Parameters
+        ----------
+        probe : sequence
+            As for `retrieve`.
+
+        Returns
+        -------
+        iterator of tuple of int
+            Every clique that fits, stored or not.
+
+        Examples
+        --------
+        >>> memory = GBNN(clusters=3, size=8)
+        >>> memory.store([[1, 2, 3], [4, 5, 3]])
+        >>> sorted(memory.completions([None, None, 3]))
+        [(1, 2, 3), (4, 5, 3)]
+        """
+        cliques = iter_cliques(active_graph(self._network, self._fixed_point(probe)))
+        return (tuple(symbol for _, symbol in clique) for clique in cliques)
+
+    def settle(self, probe: Any) -> Settled:
+        """Run sum-of-max from a probe until nothing changes.
+
+        Parameters
+        ----------
+        probe : sequence
+            As for `retrieve`.
+
+        Returns
+        -------
+        Settled
+
+        Examples
+        --------
+        >>> memory = GBNN(clusters=3, size=8)
+        >>> memory.store([1, 2, 3])
+        >>> sorted(memory.settle([1, None, None]).active)
+        [(0, 1), (1, 2), (2, 3)]
+        """
+        return Settled(self._network, self._fixed_point(probe))
+
+    def _fixed_point(self, probe: Any) -> Any:
+        from gbnn_graph.memory._states import fixed_points
+
+        return fixed_points(self._network, as_probe(probe, self._network.sizes))[0]

@@ -1,0 +1,61 @@
+"""The retrieval methods by name. Each is imported when it is first used."""
+
+import importlib
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from gbnn_graph._checks import unknown
+from gbnn_graph.memory._method import Method
+from gbnn_graph.solvers import Solver
+from gbnn_graph.solvers._table import TABLE, resolve
+
+# Each of these modules has a function `method(name)`.
+_MODULES = {
+    "likeliest": "_search",
+    "first": "_search",
+    "random": "_random",
+    **dict.fromkeys(("mm", "mf", "fm", "ff", "fe", "fs"), "_heuristics"),
+    "joint": "_joint",
+}
+NAMES = (*_MODULES, "sum-of-sum")
+
+
+@dataclass(frozen=True)
+class SumOfSum:
+    """The retrieval method "sum-of-sum", with its parameters.
+
+    Parameters
+    ----------
+    gamma : float
+        The strength of a neuron's signal to itself.
+    iterations : int
+        The most that are run.
+
+    Examples
+    --------
+    >>> SumOfSum(iterations=4)
+    SumOfSum(gamma=1, iterations=4)
+    """
+
+    gamma: float = 1
+    iterations: int = 20
+
+
+MethodLike: TypeAlias = str | SumOfSum | Solver
+
+
+def _built_by(module: str, argument: Any) -> Method:
+    return importlib.import_module(f"gbnn_graph.memory.{module}").method(argument)
+
+
+def find_method(method: MethodLike) -> Method:
+    if isinstance(method, SumOfSum):
+        return _built_by("_sum_of_sum", method)
+    if isinstance(method, str):
+        if method == "sum-of-sum":
+            return find_method(SumOfSum())
+        if method in _MODULES:
+            return _built_by(_MODULES[method], method)
+        if method not in TABLE:
+            raise unknown("method", method, (*NAMES, *TABLE))
+    return _built_by("_by_solver", resolve(method))
