@@ -43,7 +43,7 @@ def make(path, vertices, u, v):
     return path
 
 
-def seconds(read, path, edges, repeats=2):
+def seconds(read, path, edges, repeats=3):
     best = float("inf")
     for _ in range(repeats):
         start = time.perf_counter()

@@ -267,7 +267,8 @@ def hard_probe(
     Returns
     -------
     PartiteGraph
-        As ``memory.settle(probe).reduced``. It has a clique: the stored message.
+        As ``memory.settle(probe).reduced``, so with the undecided clusters only, and with no vertex at all
+        if sum-of-max decides every probe. The stored message is one of its cliques.
 
     Examples
     --------

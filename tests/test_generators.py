@@ -75,7 +75,7 @@ def test_a_memorys_graph_has_the_expected_density():
 def test_a_hard_probe_is_a_piece_of_the_memory_that_holds_a_clique():
     graph = hard_probe(5, 12, 60, 3, seed=3)
     assert graph.edges() == gbnn(5, 12, 60, seed=3).subgraph(graph.vertices).edges()
-    assert len(graph) > len(hard_probe(5, 12, 60, 3, seed=3, tries=1)) >= len(graph.parts)
+    assert len(graph) > len(hard_probe(5, 12, 60, 3, seed=3, tries=1))
     assert list(all_picks(graph, graph.parts))
 
 

@@ -6,8 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from gbnn_graph.formats import _fitting, _text
-from gbnn_graph.formats._edgelist import read
+from gbnn_graph.formats import _text
+from gbnn_graph.formats._edgelist import read, vertex_words
 from gbnn_graph.graph import Graph
 
 __all__ = ["read", "write"]
@@ -22,8 +22,7 @@ def _field(word: str) -> str:
 
 
 def write(graph: Graph, losses: list[str], separator: str = ",") -> Iterable[bytes]:
-    fields = list(map(_field, _fitting.words(_fitting.labels(graph, losses), _clean, losses)))
-    _fitting.shape_only(graph, losses)
+    fields = list(map(_field, vertex_words(graph, _clean, losses)))
     alone = np.flatnonzero(graph._adjacency.degrees() == 0).tolist()  # a table has no comments, so: loops
     return chain(
         [f"source{separator}target\n".encode()],

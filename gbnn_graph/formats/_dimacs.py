@@ -49,14 +49,14 @@ class Contents:
         is_edge[edges[:1]] = False  # the first goes the slow way too, which checks that it follows 'p'
         for row in np.flatnonzero(~(is_edge | skipped)).tolist():
             try:
-                self._take_line(block.text(row), block.line(row))
+                self._take_line(block.text(row), block.lines[row])
             except InputError as error:
                 raise block.fault(row, str(error)) from None
         block.require(edges, block.heads(edges, 4)[0] == 0, "too many fields for an edge")
         return block.vertex_pairs(edges, 1, self.order)
 
     def _take_line(self, text: str, line: int) -> None:
-        kind, *fields = text.lower().split() or [""]
+        kind, *fields = re.split(r"[\0- ]+", text.lower())  # as a block splits it
         if kind.startswith("c"):
             self._take_comment(text)
         elif kind == "p":

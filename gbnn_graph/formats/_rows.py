@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from gbnn_graph.formats._scan import fault
 
+_MOST_COLUMNS = 4  # without a header: two ends, a weight and a time
 _SEPARATORS = (";", ",", "\t")
 _END_NAMES = (
     ("source", "target"),
@@ -53,7 +54,7 @@ def rows(lines: Iterable[str]) -> Iterator[Row]:
             yield Row(number, line.rstrip("\n"))
 
 
-def separator_of(sample: Sequence[Row]) -> str | None:
+def _separator(sample: Sequence[Row]) -> str | None:
     """The separator that most rows have, or None for white space. A tab wins, then a semicolon."""
     # Not in quotes, in the dictionary that networkx appends, in a comment, or after two numbers and a space.
     texts = [re.sub(r'"[^"]*+"|\s[{#].*|^\s*+\d++ ++\d++(\s.*|$)', "_", row.text.strip()) for row in sample]
@@ -62,7 +63,7 @@ def separator_of(sample: Sequence[Row]) -> str | None:
     return "\t" if "\t" in common else next(iter(common), None)
 
 
-def named_ends(fields: Sequence[str]) -> tuple[int, int] | None:
+def _named_ends(fields: Sequence[str]) -> tuple[int, int] | None:
     """The columns that a header calls the two ends of an edge, if the fields are such a header."""
     names = [re.sub(r"[ _.-]", "", field.lower()) for field in fields]
     for pair in _END_NAMES:
@@ -74,3 +75,40 @@ def named_ends(fields: Sequence[str]) -> tuple[int, int] | None:
 
 def is_number(field: str) -> bool:
     return _NUMBER.fullmatch(field) is not None
+
+
+class Layout(NamedTuple):
+    separator: str | None = None
+    ends: tuple[int, int] = (0, 1)  # their columns
+    skipped: int = 0  # the line of the header, or of a first row that `is_header` must judge
+    has_header: bool = False  # for certain
+
+
+def layout(sample: Sequence[Row]) -> Layout:
+    """How a file is laid out, from its first rows."""
+    if not sample:
+        return Layout()
+    separator = _separator(sample)
+    for row in sample:
+        fields = row.fields(separator)
+        ends = _named_ends(fields)
+        if ends is not None and (separator is not None or len(fields) > 2):
+            return Layout(separator, ends, row.line, has_header=True)
+        if len(list(filter(None, fields))) > 1:  # a title may stand above a header
+            break
+    first, second = sample[0].fields(separator), sample[:2][-1].fields(separator)
+    if len(first) > _MOST_COLUMNS and not any(field.startswith(("{", "#")) for field in first[2:]):
+        cause = f"not an edge list, or one with over {_MOST_COLUMNS} columns and no header 'source target'"
+        raise fault(sample[0].line, cause, sample[0].text)
+    if any(map(is_number, first[:2])):
+        return Layout(separator)
+    names_weights = min(len(first), len(second)) > 2 and first[2].isidentifier() and is_number(second[2])
+    return Layout(separator, (0, 1), sample[0].line, has_header=names_weights and not is_number(first[2]))
+
+
+def is_header(fields: Sequence[str], others: set[str]) -> bool:
+    """Whether a first row is a header, given the words of the vertices that the rest of the file names."""
+    names = fields[:2]
+    if others.intersection(names) or any(map(is_number, names)):
+        return False
+    return _named_ends(names) is not None or (bool(others) and all(map(is_number, others)))

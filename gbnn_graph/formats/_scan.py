@@ -43,8 +43,8 @@ class Block:
     ----------
     first, width : arrays
         The number of each row's first word, and how many words the row has.
-    initial : array
-        The first byte of each row.
+    initial, lines : arrays
+        The first byte of each row, and the number of its line in the file.
     """
 
     def __init__(self, text: bytes, first_line: int) -> None:
@@ -57,14 +57,11 @@ class Block:
         words_so_far = self._starts.searchsorted(breaks)
         widths = np.diff(words_so_far, prepend=0)
         used = np.flatnonzero(widths)
-        self._lines = used + first_line
+        self.lines = used + first_line
         self.next_line = first_line + len(breaks)
         self.width = widths[used]
         self.first = words_so_far[used] - self.width
         self.initial = self._bytes[self._starts[self.first]]
-
-    def line(self, row: int) -> int:
-        return int(self._lines[row])
 
     def text(self, row: int) -> str:
         first = self.first[row]
@@ -72,7 +69,7 @@ class Block:
         return span.decode(errors="replace")
 
     def fault(self, row: int, cause: str) -> InputError:
-        return fault(self.line(row), cause, self.text(row))
+        return fault(self.lines[row], cause, self.text(row))
 
     def require(self, rows: Indices, valid: Flags, cause: str) -> None:
         """Raise for the first of `rows` that is not valid."""

@@ -48,6 +48,7 @@ ODDITIES = [
         ("p edge 4 2 / e 2 1 / e 5 1", "line 3: the vertices are numbered from 1 to 4"),
         ("p edge 4 1 / e 0 1", "line 2: the vertices are numbered from 1"),
         ("p edge 4 1 / e 1 2.5", "line 2: expected the numbers"),
+        ("p edge 4 2 / e 1 2 / e\xa02\xa03", "line 3: expected a line that starts"),
         ("p edge 4 2 / e 1 2 e 2 3", "line 2: too many fields"),
         ("p edge 4 1 / e 1\x002", "line 2: a zero byte"),
         ("e 1 2 / e 2 3 / p edge 4 2", "line 1: expected a comment or the problem line"),

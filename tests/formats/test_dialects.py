@@ -54,7 +54,10 @@ def test_an_untidy_file_reads_as_the_clean_one(format, change, told):
         "p edge 4 4 / e 2 1 / e 1 2 / e 3 1 / e 1 3 / e 3 2 / e 2 3 / e 4 3 / e 3 4",
         "p band 4 5 / e 2 1 7 / c between / e 3 1 7 / e 3 2 1 / e 4 4 1 / e 04 003 2 / f 1 2 3",
         "4 4 4 / 2 1 / 3 1 / 3 2 / 4 3",
-        "%%MatrixMarket matrix coordinate real symmetric / 4 4 5 / 2 1 .5 / 3 1 -1 / 3 2 1e3 / 4 3 1 / 4 1 0.",
+        "%%MatrixMarket matrix coordinate real symmetric / 4 4 5 / 2 1 .5 / 3 1 -1 / 3 2 1 / 4 3 1 / 4 1 0.",
+        "2,1.0 / 3,1.0 / 3,2.0 / 4,3.0",
+        "2.000e+00 1.000e+00 / 3.000e+00 1.000e+00 / 3.000e+00 2.000e+00 / 4.000e+00 3.000e+00",
+        "sep=; / A kite;; / source;target;cost / 2;1;1 / 3;1;1 / 3;2;1 / 4;3;1",
         "2,1 / 3,1 / 3,2 / 4,3",
         "2;1;0,5 / 3;1;1,5 / 3;2;2 / 4;3;1,0",
         "2 1 0,5 / 3 1 1,5 / 3 2 2,5 / 4 3 1,0",
@@ -82,9 +85,10 @@ def test_dialects_of_one_graph(text):
         ("07 7 / -7 7", [("07", 7), (7, -7)]),
         ("123456789012345678 5 / 5 123456789", [(5, 123456789), (5, 123456789012345678)]),
         ("99999999999999999999 5", [(5, 99999999999999999999)]),
+        ("1.0 1.5 / 1.5 1", [("1.0", "1.5"), ("1.5", 1)]),
         ("1,2 b / 1,2", [(1, "2 b"), (1, 2)]),
         ('New York, "Ely, UK" / Rome,New York', [("New York", "Ely, UK"), ("New York", "Rome")]),
-        ("New York\tEly, UK", [("New York", "Ely, UK")]),
+        ("from\tto / New York\tEly, UK", [("New York", "Ely, UK")]),
         ("é è\n".encode("cp1252"), [("é", "è")]),
     ],
 )
@@ -93,7 +97,9 @@ def test_labels_of_edge_lists(text, edges):
     assert (graph.edges(), set(graph)) == (edges, set().union(*edges))
 
 
-def test_a_first_row_that_may_hold_counts_is_pointed_out():
+def test_a_first_row_that_may_be_no_edge_is_pointed_out():
+    with pytest.warns(UserWarning, match="first row, 'who,whom',"):
+        assert len(parse("who,whom / a,b")) == 4
     with pytest.warns(UserWarning, match="first row, 6 15,"):
         parse("6 15 / " + " / ".join(f"{u} {v}" for u in range(6) for v in range(u)))
 

@@ -105,10 +105,14 @@ def test_igraph_reads_a_memory(tmp_path, memory_graph, format):
     igraph = pytest.importorskip("igraph")
     path = tmp_path / "g"
     path.write_bytes(written(memory_graph, format)[0])
+    if format == "dimacs":  # Graph.Read_DIMACS wants the capacities of a flow problem
+        theirs = igraph.GraphBase.Read_DIMACS(str(path), directed=False)[0]
+        assert (theirs.vcount(), theirs.get_edgelist()) == shape(memory_graph)
+        return
     theirs = igraph.Graph.Read(str(path), format=format)
     assert not theirs.is_directed()
     assert shape(gg.as_graph(theirs)) == shape(memory_graph)
-    assert format == "dimacs" or theirs.vs["subset"] == [0] * 8 + [1] * 8 + [2] * 8
+    assert theirs.vs["subset"] == [0] * 8 + [1] * 8 + [2] * 8
 
 
 def test_igraph_reads_our_edge_list(tmp_path):

@@ -182,6 +182,12 @@ def test_a_number_and_its_text_stay_apart(format):
     assert format not in LISTS or "both of the labels 1 and '1'" in loss
 
 
+@pytest.mark.parametrize("format", LISTS)
+def test_a_whole_number_and_its_text_with_a_point_stay_apart(format):
+    data, loss = written(nx.cycle_graph([1, "1.0", 2, 3]), format)
+    assert (degrees(parse(data)), "'1.0'" in loss) == ([2, 2, 2, 2], True)
+
+
 @pytest.mark.parametrize("format", RICH)
 def test_labels_that_no_format_holds_are_numbered(format):
     graph = gg.PartiteGraph({frozenset(): [frozenset("a"), 0], "b": [None]}, [(0, None)])
