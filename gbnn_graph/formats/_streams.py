@@ -74,8 +74,9 @@ def load(file: File) -> bytes:
         if not isinstance(file, str | os.PathLike):
             return _unpacked(_drain(file))
         with open(file, "rb") as stream:
-            _check_length(os.fstat(stream.fileno()).st_size)
-            return _unpacked(_drain(stream))
+            size = os.fstat(stream.fileno()).st_size  # 0 for a pipe
+            _check_length(size)
+            return _unpacked(stream.read(size) + _drain(stream))
     except InputError:
         raise
     except UnicodeError as error:
