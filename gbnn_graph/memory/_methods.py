@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from typing import Any, TypeAlias
 
 from gbnn_graph._checks import unknown
+from gbnn_graph.errors import InputError
+from gbnn_graph.filters import _checked_rule
 from gbnn_graph.memory._method import Method
 from gbnn_graph.solvers import Solver
 from gbnn_graph.solvers._table import TABLE, resolve
@@ -24,12 +26,21 @@ NAMES = (*_MODULES, "sum-of-sum")
 class SumOfSum:
     """The retrieval method "sum-of-sum", with its parameters.
 
+    It runs `sum_of_sum` from the known symbols and the members of the blurred ones, and a node is one
+    iteration. A tie for a cluster, or an oscillation, gives the status ``failed`` and no message. Known
+    symbols may change, so it can correct a wrong one; that message does not fit the probe, and is ``failed``.
+
     Parameters
     ----------
     gamma : float
         The strength of a neuron's signal to itself.
     iterations : int
         The most that are run.
+
+    Raises
+    ------
+    InputError
+        If `gamma` is negative or not finite, or `iterations` is not a whole number of at least 1.
 
     Examples
     --------
@@ -39,6 +50,9 @@ class SumOfSum:
 
     gamma: float = 1
     iterations: int = 20
+
+    def __post_init__(self) -> None:
+        _checked_rule(self.gamma, self.iterations)
 
 
 MethodLike: TypeAlias = str | SumOfSum | Solver
@@ -58,4 +72,6 @@ def find_method(method: MethodLike) -> Method:
             return _built_by(_MODULES[method], method)
         if method not in TABLE:
             raise unknown("method", method, (*NAMES, *TABLE))
+    elif not hasattr(method, "solve"):
+        raise InputError(f"method must be a name, a SumOfSum object or a solver, not {method!r}")
     return _built_by("_by_solver", resolve(method))
