@@ -11,8 +11,10 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph._adjacency import Dense
 from gbnn_graph.graph._limits import check_matrix
+from gbnn_graph.memory import _storage
 from gbnn_graph.memory._answers import Retrieval, Retrievals
 from gbnn_graph.memory._batch import checked_options, run_batch
+from gbnn_graph.memory._method import Method
 from gbnn_graph.memory._methods import MethodLike, find_method
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._settled import Settled, active_graph
@@ -29,6 +31,19 @@ def _cluster_sizes(clusters: int | None, size: int | Iterable[int] | None) -> li
     count, each = whole_number("clusters", clusters, 1), whole_number("size", size, 1)
     check_matrix(count * each, "a memory", "neurons")
     return [each] * count
+
+
+def _method(method: MethodLike, errors: Any) -> Method:
+    chosen, count = find_method(method), whole_number("errors", errors)
+    if not count:
+        return chosen
+    if method not in ("likeliest", "first"):
+        raise InputError(
+            f"errors needs the method 'likeliest' or 'first', not {getattr(method, 'name', method)!r}"
+        )
+    from gbnn_graph.memory._wrong_symbols import correcting
+
+    return correcting(chosen, count, any_will_do=method == "first")
 
 
 class GBNN:
@@ -62,6 +77,12 @@ class GBNN:
     def __init__(self, clusters: int | None = None, size: int | Sequence[int] | None = None) -> None:
         self._network = Network(_cluster_sizes(clusters, size))
         self._stored = 0
+
+    @classmethod
+    def _of(cls, network: Network, stored: int) -> "GBNN":
+        memory = cls.__new__(cls)
+        memory._network, memory._stored = network, stored
+        return memory
 
     def __getstate__(self) -> dict[str, Any]:
         return {"sizes": self.sizes, "rows": self._network.rows.copy(), "stored": self._stored}
@@ -104,7 +125,10 @@ class GBNN:
     @property
     def density(self) -> float:
         """The share of the possible edges that exist."""
-        possible = self._network.neurons**2 - sum(size**2 for size in self.sizes)
+        return self._density(self.sizes)
+
+    def _density(self, sizes: Sequence[int]) -> float:
+        possible = sum(sizes) ** 2 - sum(size**2 for size in sizes)
         return int(self._network.degrees.sum()) / possible if possible else 0.0
 
     @property
@@ -145,17 +169,22 @@ class GBNN:
         self,
         probe: Any,
         *,
+        errors: int = 0,
         method: MethodLike = "likeliest",
         seed: Any = None,
         node_limit: int | str | None = "auto",
         time_limit: float | None = None,
     ) -> Retrieval:
-        """Complete a message of which some symbols are erased or blurred.
+        """Complete a message of which some symbols are erased, blurred or wrong.
 
         Parameters
         ----------
         probe : sequence
             For each cluster a symbol, None or -1 if it is erased, or a set of the symbols that it may be.
+        errors : int
+            How many of the known or blurred symbols may be wrong. The answer differs from the probe in the
+            fewest of them, and is the likeliest such clique. It is ambiguous if another differs in as few.
+            This needs the method "likeliest" or "first".
         method : str, SumOfSum or Solver
             "likeliest" is the best estimate of what was stored: the clique with the least sum of degrees.
             "first" is any clique, as fast as possible. "random", "mm", "mf", "fm", "ff", "fe", "fs", "joint"
@@ -178,16 +207,18 @@ class GBNN:
         >>> answer = memory.retrieve([{0, 4}, None, 3])
         >>> print(answer.message, answer.status, answer.ambiguous)
         (4, 5, 3) solved False
+        >>> memory.retrieve([1, 2, 7], errors=1).message
+        (1, 2, 3)
         """
-        return self._retrieve(as_probe(probe, self._network.sizes), method, seed, node_limit, time_limit, 1)[
-            0
-        ]
+        checked = as_probe(probe, self._network.sizes)
+        return self._retrieve(checked, errors, method, seed, node_limit, time_limit, 1)[0]
 
     def retrieve_many(
         self,
         probes: Any,
         *,
         erased: Any = None,
+        errors: int = 0,
         threads: int = 1,
         method: MethodLike = "likeliest",
         seed: Any = None,
@@ -203,7 +234,7 @@ class GBNN:
             More symbols to erase. An unsigned array, which cannot hold -1, needs it.
         threads : int
             It changes no answer.
-        method, seed, node_limit, time_limit
+        errors, method, seed, node_limit, time_limit
             As for `retrieve`. The limits are for each probe.
 
         Returns
@@ -218,13 +249,20 @@ class GBNN:
         [[1, 2, 3], [4, 5, 6]]
         """
         checked = as_probes(probes, self._network.sizes, erased)
-        return self._retrieve(checked, method, seed, node_limit, time_limit, threads)
+        return self._retrieve(checked, errors, method, seed, node_limit, time_limit, threads)
 
     def _retrieve(
-        self, probes: Probes, method: MethodLike, seed: Any, node_limit: Any, time_limit: Any, threads: int
+        self,
+        probes: Probes,
+        errors: int,
+        method: MethodLike,
+        seed: Any,
+        nodes: Any,
+        seconds: Any,
+        threads: int,
     ) -> Retrievals:
-        chosen = find_method(method)
-        options = checked_options(chosen, seed, node_limit, time_limit, threads)
+        chosen = _method(method, errors)
+        options = checked_options(chosen, seed, nodes, seconds, threads)
         answers, filtering, searching = run_batch(self._network, probes, chosen, options)
         return answers.published(filtering, searching)
 
@@ -248,6 +286,9 @@ class GBNN:
         >>> sorted(memory.completions([None, None, 3]))
         [(1, 2, 3), (4, 5, 3)]
         """
+        return self._completions(as_probe(probe, self._network.sizes))
+
+    def _completions(self, probe: Probes) -> Iterator[tuple[int, ...]]:
         cliques = iter_cliques(active_graph(self._network, self._fixed_point(probe)))
         return (tuple(symbol for _, symbol in clique) for clique in cliques)
 
@@ -270,9 +311,27 @@ class GBNN:
         >>> sorted(memory.settle([1, None, None]).active)
         [(0, 1), (1, 2), (2, 3)]
         """
-        return Settled(self._network, self._fixed_point(probe))
+        return Settled(self._network, self._fixed_point(as_probe(probe, self._network.sizes)))
 
-    def _fixed_point(self, probe: Any) -> Any:
+    def _fixed_point(self, probe: Probes) -> Any:
         from gbnn_graph.memory._states import fixed_points
 
-        return fixed_points(self._network, as_probe(probe, self._network.sizes))[0]
+        return fixed_points(self._network, probe)[0]
+
+    def save(self, path: _storage.File) -> None:
+        """Write the memory to one .npz file, which `load` reads.
+
+        Parameters
+        ----------
+        path : path, or file open in binary mode
+            No suffix is added. An old file is replaced only once the new one is whole.
+
+        Examples
+        --------
+        >>> import io, gbnn_graph as gg
+        >>> file = io.BytesIO()
+        >>> GBNN(clusters=3, size=8).save(file)
+        >>> gg.load(io.BytesIO(file.getvalue())).sizes
+        (8, 8, 8)
+        """
+        _storage.write(path, _storage.Saved(self._network, self._stored, None))

@@ -1,0 +1,40 @@
+"""From a file to the kind of memory that it holds."""
+
+from gbnn_graph.memory import _storage
+from gbnn_graph.memory._gbnn import GBNN
+from gbnn_graph.memory._table import TableMemory
+
+
+def load(path: _storage.File) -> GBNN | TableMemory:
+    """Read a memory that `GBNN.save` or `TableMemory.save` wrote. Nothing in the file is ever run.
+
+    Parameters
+    ----------
+    path : path, or file open in binary mode
+
+    Returns
+    -------
+    GBNN or TableMemory
+        Whichever was saved.
+
+    Raises
+    ------
+    InputError
+        If the file is missing, cut short, damaged, not a memory, past a limit, or of a newer format.
+
+    Examples
+    --------
+    >>> import io
+    >>> memory, file = GBNN(clusters=3, size=8), io.BytesIO()
+    >>> memory.store([1, 2, 3])
+    >>> memory.save(file)
+    >>> [1, 2, 3] in load(io.BytesIO(file.getvalue()))
+    True
+    """
+    saved = _storage.read(path)
+    memory = GBNN._of(saved.network, saved.stored)
+    if saved.columns is None:
+        return memory
+    table = TableMemory.__new__(TableMemory)
+    table.__setstate__({"columns": saved.columns, "memory": memory})
+    return table
