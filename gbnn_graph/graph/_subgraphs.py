@@ -1,7 +1,10 @@
 """Kernels that build the bit rows of a few chosen vertices."""
 
+import numpy as np
+
 from gbnn_graph._jit import hot, inline
-from gbnn_graph.graph._bits import Array, Indices, Words
+from gbnn_graph.graph._adjacency import Sparse
+from gbnn_graph.graph._bits import Array, Indices, Words, words_for
 from gbnn_graph.graph._signals import first_at_least
 from gbnn_graph.graph._words import bit, unsigned
 
@@ -48,3 +51,11 @@ def induce(starts: Indices, targets: Array, vertices: Indices, count: int, marks
     for i in range(count):
         marks[unsigned(vertices[i])] = 0
     return effort
+
+
+def bit_rows_of(adjacency: Sparse, vertices: Indices) -> Words:
+    """The bit rows of the subgraph on `vertices`, at a cost that does not grow with the whole graph."""
+    rows = np.empty((len(vertices), words_for(len(vertices))), np.uint64)
+    marks = np.zeros(adjacency.order, np.int32)
+    induce(adjacency.starts, adjacency.targets, vertices, len(vertices), marks, rows.ravel())
+    return rows

@@ -10,8 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gbnn_graph.graph._adjacency import ALWAYS_DENSE, Sparse
-from gbnn_graph.graph._bits import Array, Indices, Words, words_for
-from gbnn_graph.graph._subgraphs import induce
+from gbnn_graph.graph._bits import Array, Indices, words_for
+from gbnn_graph.graph._subgraphs import bit_rows_of
 from gbnn_graph.solvers._jobs import Job
 from gbnn_graph.solvers._partite import search
 from gbnn_graph.solvers._partite.dense import Aim, Dense, Packed
@@ -30,14 +30,6 @@ class Blocks(NamedTuple):
     parts: int
     names: Indices
     weights: Array | None
-
-
-def bit_rows_of(adjacency: Sparse, vertices: Indices) -> Words:
-    """The bit rows of the subgraph on `vertices`, at a cost that does not grow with the whole graph."""
-    rows = np.empty((len(vertices), words_for(len(vertices))), np.uint64)
-    marks = np.zeros(adjacency.order, np.int32)
-    induce(adjacency.starts, adjacency.targets, vertices, len(vertices), marks, rows.ravel())
-    return rows
 
 
 def jobs_for(graph: Blocks, aim: Aim, chosen: Sequence[int], candidates: Indices) -> list[Job]:

@@ -1,0 +1,78 @@
+"""The maximum clique search as a job, on bit rows."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from gbnn_graph.graph._adjacency import Dense
+from gbnn_graph.graph._bits import Array, Indices, Words, pack
+from gbnn_graph.solvers._jobs import Job, Tally
+from gbnn_graph.solvers._maximum import search
+
+UNIT_WEIGHTS = np.empty(0, np.int64)
+_SLICE = 1 << 19
+
+
+class Ordered(NamedTuple):
+    """A graph renumbered for the search, which colours from the front and branches from the back."""
+
+    rows: Words
+    names: Indices  # of its vertices in the caller's graph
+    weights: Array  # or `UNIT_WEIGHTS`
+    depth: int  # no clique has more vertices
+
+    @classmethod
+    def of(cls, rows: Words, names: Indices, weights: Array, order: Indices, depth: int) -> "Ordered":
+        return cls(
+            Dense(rows).induced(order).rows(),
+            names[order],
+            weights[order] if len(weights) else weights,
+            depth,
+        )
+
+
+class Branching:
+    """A job: the cliques among `candidates`, each joined to the vertices `outside`, which weigh `weight`."""
+
+    def __init__(
+        self,
+        graph: Ordered,
+        tally: Tally,
+        outside: Sequence[int] = (),
+        weight: float = 0,
+        candidates: Words | None = None,
+    ) -> None:
+        self._graph, self._tally, self._outside = graph, tally, list(outside)
+        order, self._words = graph.rows.shape
+        self._stack = stack = search.new_stack(order, graph.depth, graph.weights.dtype)
+        stack.candidates[: self._words] = pack(np.ones(order, np.bool_)) if candidates is None else candidates
+        stack.starts[0], stack.ends[0], stack.gained[0] = 0, -1, weight
+
+    def run(self, limit: int) -> tuple[int, list[Job]]:
+        graph, stack = self._graph, self._stack
+        stack.best[0] = self._tally.weight
+        pause = _SLICE // (1 + self._words // 4)  # colouring takes time quadratic in the words
+        nodes = search.advance(graph.rows.ravel(), self._words, graph.weights, stack, pause, limit)
+        depth, improved = stack.registers.tolist()
+        if improved:
+            self._tally.offer(
+                self._outside + graph.names[stack.clique[:improved]].tolist(), stack.best.item()
+            )
+            stack.registers[search.IMPROVED] = 0
+        return nodes, [self] if depth >= 0 else []
+
+    def split(self) -> Job | None:
+        """Give away the untried branches of the shallowest node that has any worth trying."""
+        stack, words = self._stack, self._words
+        for depth in range(stack.registers[search.DEPTH]):
+            start, end = stack.starts[depth], stack.ends[depth]
+            if end > start and stack.gained[depth] + stack.bounds[end - 1] > self._tally.weight:
+                outside = self._outside + self._graph.names[stack.chosen[:depth]].tolist()
+                candidates = stack.candidates[depth * words : (depth + 1) * words]
+                other = Branching(self._graph, self._tally, outside, stack.gained[depth], candidates)
+                other._stack.listed[: end - start] = stack.listed[start:end]
+                other._stack.bounds[: end - start] = stack.bounds[start:end]
+                other._stack.ends[0], stack.ends[depth] = end - start, start
+                return other
+        return None
