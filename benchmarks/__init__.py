@@ -1,0 +1,1 @@
+"""The races and measurements behind docs/. Run one as ``python -m benchmarks.NAME``, or all with ``make bench``."""
