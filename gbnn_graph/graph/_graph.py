@@ -1,6 +1,7 @@
 """The immutable graph types."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from itertools import chain, pairwise
 from typing import Any, Self
@@ -340,9 +341,10 @@ class PartiteGraph(Graph):
         self._partition = Partition.of_sizes(names, sizes)
         vertices = tuple(chain.from_iterable(lists))
         seen: dict[Hashable, int] = {}
-        for vertex, part in zip(vertices, self._partition.part.tolist(), strict=True):
-            if isinstance(vertex, Hashable) and seen.setdefault(vertex, part) != part:
-                raise repeated(vertex, names[seen[vertex]], names[part])
+        with suppress(TypeError):  # an unhashable vertex is named below
+            for vertex, part in zip(vertices, self._partition.part.tolist(), strict=True):
+                if seen.setdefault(vertex, part) != part:
+                    raise repeated(vertex, names[seen[vertex]], names[part])
         super().__init__(vertices, edges, attributes=attributes)
         refuse_inner_edges(self, self._partition)
 

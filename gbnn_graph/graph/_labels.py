@@ -24,6 +24,7 @@ def _spelling(label: object) -> str:
 def in_fixed_order(labels: Iterable[Any], what: str) -> Sequence[Any]:
     """The labels as a sequence. A set is sorted, by `repr` if need be, so that no hash decides the order."""
     if isinstance(labels, range):
+        check_size(max(0, -((labels.start - labels.stop) // labels.step)))  # len() can overflow
         return labels
     if isinstance(labels, np.ndarray) and labels.ndim == 1:
         return labels.tolist()
@@ -54,10 +55,9 @@ class Labels:
     @classmethod
     def checked(cls, items: Sequence[Any]) -> "Labels":
         """Wrap labels that a user gave, refusing any that is unhashable or repeated."""
-        if isinstance(items, range):
-            check_size(max(0, -((items.start - items.stop) // items.step)))
-            return cls(items)
         check_size(len(items))
+        if isinstance(items, range):
+            return cls(items)
         positions: dict[Any, int] = {}
         for position, label in enumerate(items):
             try:

@@ -1,0 +1,197 @@
+from itertools import product
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import gbnn_graph as gg
+from tests.oracle import WORD_EDGES, is_clique, seeds
+
+
+def scenario(clusters, size, stored, erased, probes, seed=1):
+    rng = np.random.default_rng(seed)
+    messages = rng.integers(size, size=(stored, clusters))
+    memory = gg.GBNN(clusters, size)
+    memory.store(messages)
+    wanted = messages[:probes]
+    return memory, wanted, np.where(rng.random(wanted.shape).argsort(axis=1) < erased, -1, wanted)
+
+
+def fitting(memory, probe):
+    """Every clique that fits, with its sum of degrees."""
+    graph = memory.graph
+    choices = [
+        range(size) if cell in (None, -1) else cell if isinstance(cell, set) else [cell]
+        for cell, size in zip(probe, memory.sizes, strict=True)
+    ]
+    degree = dict(zip(graph, graph.to_numpy().sum(axis=1).tolist(), strict=True))
+    messages = (message for message in product(*choices) if is_clique(graph, enumerate(message)))
+    return {message: sum(degree[neuron] for neuron in enumerate(message)) for message in messages}
+
+
+def check_probe(memory, probe):
+    cliques = fitting(memory, probe)
+    assert sorted(memory.completions(probe)) == sorted(cliques)
+    best, first = memory.retrieve(probe), memory.retrieve(probe, method="first")
+    assert best.status == first.status == ("solved" if cliques else "none")
+    assert best.ambiguous is (len(cliques) > 1)
+    assert first.message in (cliques or [None])
+    assert first.ambiguous is (None if cliques else False)
+    assert cliques.get(best.message) == min(cliques.values(), default=None)
+    state = memory.settle(probe)
+    assert state.active - state.bogus == {neuron for message in cliques for neuron in enumerate(message)}
+    guess = memory.retrieve(probe, method="random", seed=0)
+    assert guess.status == ("solved" if guess.message in cliques else "failed" if state.active else "none")
+    assert set(enumerate(guess.message or ())) <= state.active
+
+
+@given(st.lists(st.integers(1, 5), min_size=1, max_size=5), st.integers(0, 40), seeds)
+def test_retrieval_agrees_with_brute_force(sizes, stored, seed):
+    rng = np.random.default_rng(seed)
+    memory = gg.GBNN(size=sizes)
+    memory.store(rng.integers(sizes, size=(stored, len(sizes))))
+    check_probe(memory, [None] * len(sizes))
+    cells = [[None, -1, int(rng.integers(size)), set(rng.integers(size, size=2).tolist())] for size in sizes]
+    check_probe(memory, [options[rng.integers(4)] for options in cells])
+
+
+@pytest.mark.parametrize("size", WORD_EDGES)
+def test_clusters_at_the_edges_of_words(size):
+    sizes = [size, 3, size]
+    memory = gg.GBNN(size=sizes)
+    memory.store([[0, 0, 0], [size - 1, 0, size - 1]])
+    memory.store(np.random.default_rng(size).integers(sizes, size=(3 * size, 3)))
+    for probe in [None, 0, None], [size - 1, None, None], [None, None, None], [0, 0, size - 1]:
+        check_probe(memory, probe)
+
+
+def test_rates_in_the_small_scenario():
+    memory, wanted, probes = scenario(8, 128, 5000, 6, 5000)
+    for method, rate in ("random", 0.22), ("likeliest", 0.815):
+        found = memory.retrieve_many(probes, method=method, seed=1).messages
+        assert (found == wanted).all(axis=1).mean() == pytest.approx(rate, abs=0.02)
+
+
+@pytest.fixture(scope="module")
+def crowded():
+    return scenario(16, 256, 50_000, 12, 3000)
+
+
+def test_the_rate_in_the_crowded_scenario(crowded):
+    memory, wanted, probes = crowded
+    assert (memory.retrieve_many(probes).messages == wanted).all(axis=1).mean() >= 0.85
+    assert memory.graph.bit_rows().nbytes == 2 * 2**20
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "first"}, {"node_limit": 2000}, {"time_limit": 60}])
+def test_a_batch_on_threads_agrees_with_single_probes(crowded, options):
+    memory, _, probes = crowded
+    batch = memory.retrieve_many(probes[:200], threads=2, **options)
+    assert list(batch) == [memory.retrieve(probe, **options) for probe in probes[:200]]
+    assert (batch.nodes.dtype, batch.ambiguous.dtype) == (np.int64, np.int8)
+
+
+def test_random_picks_depend_on_the_seed_alone(crowded):
+    memory, _, probes = crowded
+    one, two, other = (
+        memory.retrieve_many(probes, method="random", seed=seed, threads=threads).messages
+        for seed, threads in ((5, 1), (5, 2), (6, 1))
+    )
+    assert (one == two).all()
+    assert (one != other).any()
+
+
+def test_an_all_erased_probe_stops_at_a_limit_with_the_best_so_far(crowded):
+    memory = crowded[0]
+    answer = memory.retrieve([None] * 16)
+    assert (answer.status, answer.nodes) == ("node_limit", 1_000_000)
+    assert answer.message in memory
+    assert memory.retrieve([None] * 16, node_limit=None, time_limit=0.01).status == "time_limit"
+    nothing = memory.retrieve([None] * 16, node_limit=3)
+    assert (nothing.message, nothing.status, nothing.nodes, nothing.ambiguous) == (
+        None,
+        "node_limit",
+        3,
+        None,
+    )
+
+
+def test_the_graph_and_completions_are_snapshots():
+    memory = gg.GBNN(2, 4)
+    memory.store([0, 1])
+    graph, completions = memory.graph, memory.completions([0, None])
+    assert memory.graph is graph
+    memory.store([0, 2])
+    assert (graph.edges(), list(completions)) == ([((0, 0), (1, 1))], [(0, 1)])
+    assert (memory.graph.number_of_edges(), memory.stored) == (2, 2)
+
+
+def test_a_bogus_fixed_point():
+    memory = gg.GBNN(4, 8)  # symbols 0 and 1 of three clusters form a hexagon, with no triangle
+    memory.store([[0, 0, 0, 2], [0, 1, 1, 2], [0, 3, 0, 0], [0, 3, 1, 1], [0, 0, 4, 1], [0, 1, 4, 0]])
+    probe = [0, {0, 1}, {0, 1}, {0, 1}]
+    state = memory.settle(probe)
+    assert (len(state.active), state.bogus, state.reduced.part_names) == (7, state.active, (1, 2, 3))
+    assert memory.retrieve(probe).status == "none"
+    assert gg.find_clique(memory.settle([7, None, None, None]).reduced) is None
+
+
+@pytest.mark.parametrize("kind", [np.uint8, np.uint64, np.int16, np.float32, object])
+def test_any_number_type_with_a_mask(kind):
+    memory = gg.GBNN(3, 300)
+    memory.store(np.array([[1, 2, 3], [4, 5, 6]], kind))
+    probes = np.array([[1, 0, 0], [0, 0, 6]], kind)
+    for answers in (
+        memory.retrieve_many(probes, erased=probes == 0),
+        memory.retrieve_many(np.ma.masked_equal(probes, 0)),
+    ):
+        assert answers.messages.tolist() == [[1, 2, 3], [4, 5, 6]]
+
+
+def test_empty_batches():
+    memory = gg.GBNN(3, 4)
+    memory.store([])
+    assert (memory.stored, memory.retrieve_many([]).messages.shape) == (0, (0, 3))
+
+
+@pytest.mark.parametrize("as_array", [False, True])
+@pytest.mark.parametrize("symbol", [4, -2, 1.5, float("nan"), float("inf"), 2**70, "1"])
+def test_a_bad_symbol_is_named_and_nothing_is_stored(symbol, as_array):
+    memory = gg.GBNN(size=[8, 8, 4])
+    rows = [[1, 2, 3], [1, 2, symbol]]
+    if as_array:
+        rows = np.array(rows, object if isinstance(symbol, str) else None)
+    for call in memory.store, memory.retrieve_many:
+        with pytest.raises(gg.InputError, match="row 1, cluster 2"):
+            call(rows)
+    assert (memory.stored, memory.graph.number_of_edges()) == (0, 0)
+
+
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda m: m.store([[1, 2, 3], [1, 2]]), "row 1 has 2 symbols.*cluster 2 has none"),
+        (lambda m: m.store(np.zeros((2, 4), int)), "row 0 has 4 symbols.*no cluster 3"),
+        (lambda m: m.store(np.zeros((2, 3, 1), int)), "row 0, cluster 0"),
+        (lambda m: m.store([1, None, 2]), "row 0, cluster 1"),
+        (lambda m: m.store([1, -1, 2]), "row 0, cluster 1"),
+        (lambda m: m.store({1, 2, 3}), "must be a sequence"),
+        (lambda m: m.retrieve([[1, 2, 3]] * 3), "retrieve_many takes a batch"),
+        (lambda m: m.retrieve([1, {2, 9}, 3]), "row 0, cluster 1"),
+        (lambda m: m.retrieve([1, 2, 3], method="likely"), "did you mean 'likeliest'"),
+        (lambda m: m.retrieve([1, 2, 3], node_limit="none"), "node_limit must be"),
+        (lambda m: m.retrieve([1, 2, 3], seed=-1), "seed must be"),
+        (lambda m: m.retrieve_many([1, 2, 3]), "row 0 must be a sequence"),
+        (lambda m: m.retrieve_many(np.array([[1, 2, 255]], np.uint8)), "use the mask erased="),
+        (lambda m: m.retrieve_many([[1, 2, 3]], erased=[0, 1, 0]), "Boolean mask"),
+        (lambda m: gg.GBNN(3, [4, 4]), "size lists 2 clusters"),
+        (lambda m: gg.GBNN(3, 0), "size must be"),
+        (lambda m: gg.GBNN(1000, 10**6), "past the limit"),
+    ],
+)
+def test_bad_input_is_named(call, message):
+    memory = gg.GBNN(3, 4)
+    with pytest.raises(gg.InputError, match=message):
+        call(memory)
+    assert memory.graph.number_of_edges() == 0
