@@ -1,0 +1,173 @@
+"""The solvers of a race, in a form that can travel to a worker on any machine."""
+
+import contextlib
+import importlib
+import os
+import pickle
+import pkgutil
+import shlex
+import sys
+import tempfile
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+from gbnn_graph._checks import unknown
+from gbnn_graph.bench import _fingerprints
+from gbnn_graph.bench._program import Program
+from gbnn_graph.bench._rows import printable
+from gbnn_graph.errors import InputError
+from gbnn_graph.solvers import Solver, available_solvers
+from gbnn_graph.solvers._table import TABLE, resolve
+
+ENTRY_POINTS = "gbnn_graph.solvers"
+_LIBRARIES = {
+    "igraph": "igraph",
+    "networkx": "networkx",
+    "kpkc": "kpkc",
+    "kpkc-findclique": "kpkc",
+    "mcqd-cpp": "passagemath-mcqd",
+}
+
+
+@dataclass(frozen=True)
+class Entrant:
+    name: str
+    digest: str
+    recipe: str | bytes  # a name in the table, module:object, or a pickle
+    library: str | None = None  # the distribution whose version belongs in the report
+    command: str | None = None
+    folders: tuple[str, ...] = ()  # from which the user's modules are imported
+    sources: Mapping[str, tuple[str, bytes]] = field(default_factory=dict)  # those modules' paths and text
+
+    @property
+    def team(self) -> str:
+        """Our kernels share a worker. Other code gets its own, where it can harm nobody else's run."""
+        return "" if self.recipe in TABLE and self.library is None else self.digest
+
+
+def _imported(spec: str) -> Solver:
+    found = pkgutil.resolve_name(spec)
+    is_factory = isinstance(found, type) or (callable(found) and not hasattr(found, "solve"))
+    return resolve(found() if is_factory else found)
+
+
+def _made(recipe: str | bytes) -> Solver:
+    if isinstance(recipe, bytes):
+        return pickle.loads(recipe)
+    return resolve(recipe) if recipe in TABLE else _imported(recipe)
+
+
+def revive(entrant: Entrant) -> Solver:
+    """Make the solver in a worker. The user's modules are written out if this machine lacks them."""
+    sys.path[:0] = entrant.folders
+    try:
+        solver = _made(entrant.recipe)
+    except ModuleNotFoundError:
+        folder = tempfile.mkdtemp()
+        for relative, text in entrant.sources.values():
+            Path(folder, relative).parent.mkdir(parents=True, exist_ok=True)
+            Path(folder, relative).write_bytes(text)
+        sys.path.insert(0, folder)
+        solver = _made(entrant.recipe)
+    for name, (_, text) in entrant.sources.items():
+        file = getattr(sys.modules.get(name), "__file__", None)
+        if file and Path(file).read_bytes() != text:
+            raise InputError(f"{file} is not the same as when the race began")
+    return solver
+
+
+def _of_user(solver: Solver, recipe: str | bytes, *modules: str) -> Entrant:
+    files = _fingerprints.user_files(solver, *modules)
+    folders, sources = [], {}
+    for name, file in files.items():
+        depth = name.count(".") + (file.stem == "__init__")
+        if name != "__main__" and depth < len(file.parents):
+            folders.append(str(file.parents[depth]))
+            if file.suffix == ".py":
+                sources[name] = str(file.relative_to(file.parents[depth])), file.read_bytes()
+    command = shlex.join(solver._words) if isinstance(solver, Program) else None
+    digest = _fingerprints.of_object(solver, files)
+    return Entrant(solver.name, digest, recipe, None, command, tuple(dict.fromkeys(folders)), sources)
+
+
+def _of_object(solver: Solver) -> Entrant:
+    # Numba's copy of cloudpickle, which can send a class that was defined in a script or a notebook.
+    pickler = pickle if isinstance(solver, Program) else importlib.import_module("numba.cloudpickle")
+    try:
+        recipe = pickler.dumps(solver)
+    except Exception as error:
+        raise InputError(
+            f"cannot send the solver {solver.name!r} to a worker ({error}); give it as 'module:object'"
+        ) from error
+    return _of_user(solver, recipe)
+
+
+@contextlib.contextmanager
+def _searching(folder: str) -> Iterator[None]:
+    sys.path.insert(0, folder)
+    importlib.invalidate_caches()
+    try:
+        yield
+    finally:
+        sys.path.remove(folder)
+
+
+def _of_spec(spec: str) -> Entrant:
+    module, _, member = spec.rpartition(":")
+    file = Path(module).resolve() if module.endswith(".py") else None
+    if file and not file.is_file():
+        raise InputError(f"cannot load the solver {spec!r}: there is no file {module}")
+    module = file.stem if file else module
+    try:
+        with _searching(str(file.parent) if file else os.getcwd()):
+            solver = _imported(f"{module}:{member}")
+    except (Exception, SystemExit) as error:
+        raise InputError(f"cannot load the solver {spec!r}: {type(error).__name__}: {error}") from error
+    if file and _fingerprints._file_of(module) != file:
+        raise InputError(f"cannot load the solver {spec!r}: another module is named {module!r}")
+    return _of_user(solver, f"{module}:{member}", module)
+
+
+def _of_text(text: str, plugins: Mapping[str, metadata.EntryPoint]) -> Entrant:
+    if text in TABLE:
+        if text not in available_solvers():
+            resolve(text)  # which names the missing extra
+        library = _LIBRARIES.get(text)
+        return Entrant(text, _fingerprints.of_named(text, library), text, library)
+    if point := plugins.get(text):
+        found = _of_spec(f"{point.module}:{point.attr}")
+        library, version = (point.dist.name, point.dist.version) if point.dist else (None, "")
+        return replace(found, name=text, library=library, digest=f"{found.digest}-{version}")
+    if ":" not in text:
+        raise unknown("solver", text, [*TABLE, *plugins, "all", "module:object"])
+    return _of_spec(text)
+
+
+def _entrants(given: Any, plugins: Mapping[str, metadata.EntryPoint]) -> Iterator[Entrant]:
+    if isinstance(given, Mapping):
+        for name, solver in given.items():
+            yield from (replace(entrant, name=name) for entrant in _entrants(solver, plugins))
+    elif isinstance(given, str):
+        names = [*available_solvers(), *plugins] if given == "all" else [given]
+        yield from (_of_text(name, plugins) for name in names)
+    elif isinstance(given, list | tuple | Iterator):
+        for solver in given:
+            yield from _entrants(solver, plugins)
+    else:
+        yield _of_object(resolve(given))
+
+
+def enter(solvers: Any) -> list[Entrant]:
+    """Check the solvers, and name them. One that is given twice counts once."""
+    plugins = {point.name: point for point in metadata.entry_points(group=ENTRY_POINTS)}
+    named: dict[str, Entrant] = {}
+    for entrant in _entrants("all" if solvers is None else solvers, plugins):
+        name = printable(entrant.name)
+        if named.setdefault(name, replace(entrant, name=name)).digest != entrant.digest:
+            raise InputError(f"two different solvers are named {name!r}; give each a name of its own")
+    if not named:
+        raise InputError("there is no solver to race")
+    return list(named.values())

@@ -1,0 +1,279 @@
+"""A race from start to end: plan the runs, do those that are missing, and report."""
+
+import contextlib
+import itertools
+import os
+import pickle
+import secrets
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from gbnn_graph._checks import seconds, unknown, whole_number
+from gbnn_graph.bench import _folder, _instances, _measure, _report, _rows
+from gbnn_graph.bench._entrants import Entrant, enter
+from gbnn_graph.bench._instances import Instance
+from gbnn_graph.bench._results import Results
+from gbnn_graph.bench._rows import TASKS, Row
+from gbnn_graph.errors import InputError
+from gbnn_graph.graph import PartiteGraph
+from gbnn_graph.graph._parts import Parts
+from gbnn_graph.solvers._scatter import width
+
+_Progress = Callable[[str, int, int], None]
+_Call = tuple[str, Callable[[], Row]]  # a label, and the run
+
+
+def _plan(instance: Instance, entrants: Sequence[Entrant], repeats: int, **settings: Any) -> Iterator[Row]:
+    """The solvers take turns, so that a slow spell of the machine does not fall on one of them."""
+    graph = instance.graph
+    edges = graph.number_of_edges()
+    for repeat, entrant in itertools.product(range(1, repeats + 1), entrants):
+        yield Row(
+            instance=instance.name,
+            solver=entrant.name,
+            task=instance.task,
+            repeat=repeat,
+            status="",
+            vertices=len(graph),
+            edges=edges,
+            parts=len(graph.part_names) if isinstance(graph, PartiteGraph) else None,
+            instance_hash=instance.digest,
+            solver_hash=entrant.digest,
+            **settings,
+        )
+
+
+def _calls(
+    race: str, missing: Sequence[Row], instances: Sequence[Instance], entrants: Sequence[Entrant]
+) -> Iterator[_Call]:
+    graphs, solvers = {i.name: i.graph for i in instances}, {e.name: e for e in entrants}
+    for name, rows in itertools.groupby(missing, lambda row: row.instance):
+        graph = pickle.dumps(graphs[name])
+        for row in rows:
+            yield f"{row.solver} on {name}", partial(_measure.measure, race, solvers[row.solver], row, graph)
+
+
+def _in_turn(calls: Iterator[_Call], show: Callable[[str], None]) -> Iterator[Row]:
+    for label, call in calls:
+        show(label)
+        yield call()
+
+
+def _at_once(calls: Iterator[_Call], show: Callable[[str], None], executor: Executor) -> Iterator[Row]:
+    """Each task carries its graph, so only a few wait for each worker."""
+    running: dict[Future[Row], str] = {}
+    try:
+        while True:
+            for label, call in itertools.islice(calls, max(0, 4 * width(executor) - len(running))):
+                running[executor.submit(call)] = label
+            if not running:
+                return
+            show(next(iter(running.values())))
+            done = wait(running, return_when=FIRST_COMPLETED).done
+            # Good rows first, so that they are saved before a lost task raises.
+            for future in sorted(done, key=lambda f: f.cancelled() or f.exception() is not None):
+                del running[future]
+                yield future.result()
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _ordered(rows: Sequence[Row], planned: Sequence[Row]) -> tuple[Row, ...]:
+    """Names in the order given, whichever run ended first. Those of earlier races follow."""
+    instances = {name: i for i, name in enumerate(dict.fromkeys(r.instance for r in (*planned, *rows)))}
+    solvers = {name: i for i, name in enumerate(dict.fromkeys(r.solver for r in (*planned, *rows)))}
+    return tuple(sorted(rows, key=lambda row: (instances[row.instance], solvers[row.solver], row.repeat)))
+
+
+def _race(
+    planned: Sequence[Row],
+    instances: Sequence[Instance],
+    entrants: Sequence[Entrant],
+    folder: Path | None,
+    jobs: int,
+    executor: Executor | None,
+    progress: _Progress,
+) -> Results:
+    race, rows = secrets.token_hex(16), []
+    with contextlib.ExitStack() as stack:
+        if folder:
+            stack.enter_context(_folder.locked(folder))
+            _report.refuse_foreign(folder)
+            rows = _folder.resume(folder, planned)
+            _report.remove(folder)
+        done = set(map(_folder.key, rows))
+        missing = [row for row in planned if _folder.key(row) not in done]
+        offset = len(planned) - len(missing) - len(rows)
+
+        def show(label: str) -> None:
+            progress(label, offset + len(rows), len(planned))
+
+        if jobs > 1:  # threads, since each does no more than watch a worker process
+            executor = stack.enter_context(ThreadPoolExecutor(jobs))
+        stack.callback(_measure.end, race)
+        calls = _calls(race, missing, instances, entrants)
+        finished: Any = _in_turn(calls, show) if executor is None else _at_once(calls, show, executor)
+        for row in stack.enter_context(contextlib.closing(finished)):
+            rows.append(row)
+            if folder:
+                _folder.append(folder, row)
+        show("reporting")
+        results = Results(_ordered(rows, planned))
+        if folder:
+            _folder.write(folder / _folder.RESULTS, results.rows)
+            _report.write(folder, results)
+        return results
+
+
+def run(
+    instances: Any,
+    solvers: Any = None,
+    *,
+    out: str | os.PathLike[str] | None = None,
+    task: str | None = None,
+    parts: Parts = None,
+    complement: bool = False,
+    format: str | None = None,
+    time_limit: float | None = 60,
+    memory_limit: int | None = 4000,
+    threads: int = 1,
+    repeats: int = 1,
+    jobs: int = 1,
+    executor: Executor | None = None,
+    progress: _Progress | None = None,
+) -> Results:
+    """Run every solver on every instance, in worker processes under hard limits, and check the answers.
+
+    A hang, a crash or a wrong answer becomes a row. Reading and compiling are outside the clock, and every
+    search starts from a new copy of the graph. It needs a POSIX system.
+
+    Parameters
+    ----------
+    instances : path, str, mapping, or a list of those
+        A graph file; a folder of them; a family of `generators`, as in ``"model-rb:k=20,seed=1..5"``; or a
+        mapping from names to files or to anything that `as_graph` takes.
+    solvers : str, Solver, mapping, or a list of those, optional
+        One of `available_solvers`; an entry point in the group ``gbnn_graph.solvers``; ``"all"`` of those,
+        the default; ``"module:object"`` or ``"file.py:object"``; an object, such as a `Program`; or a mapping
+        from names to any of these.
+    out : path, optional
+        The folder for ``results.csv``, ``report.md`` and the plots. Runs that it holds are not done again.
+        Rows of a graph, a solver or a setting that has changed move to ``set-aside.csv``, with a warning.
+    task : {"first", "count", "maximum"}, optional
+        The default is "first" for a graph with parts, and "maximum" for one without.
+    parts, complement, format
+        As for `read`, for every instance.
+    time_limit : float or None
+        Seconds of search for each run.
+    memory_limit : int or None
+        Megabytes that a run may add to what its warm worker holds.
+    threads : int
+        For the solvers that take threads. The others run on one.
+    repeats : int
+    jobs : int
+        How many runs go on at once on this machine.
+    executor : concurrent.futures.Executor, optional
+        Where to run instead. Its workers need this library, and no shared disk.
+    progress : callable, optional
+        Called with a label, the number of steps done and their total.
+
+    Returns
+    -------
+    Results
+
+    Raises
+    ------
+    InputError
+        For a bad instance, solver or setting, before anything is run or written.
+
+    Examples
+    --------
+    >>> results = run("model-rb:k=6,seed=1", ["auto", "networkx"], time_limit=10)
+    >>> [(row.solver, row.task, row.status, row.size) for row in results.rows]
+    [('auto', 'first', 'solved', 6), ('networkx', 'first', 'solved', 6)]
+    """
+    if os.name != "posix":
+        raise InputError("a race needs POSIX process groups; on Windows, run it in WSL")
+    if task is not None and task not in TASKS:
+        raise unknown("task", task, TASKS)
+    repeats, jobs = whole_number("repeats", repeats, 1), whole_number("jobs", jobs, 1)
+    if executor is not None and jobs > 1:
+        raise InputError("give jobs or an executor, not both")
+    if executor is not None:
+        width(executor)  # which refuses anything else
+    settings = {
+        "time_limit": seconds("time_limit", time_limit),
+        "memory_limit": None if memory_limit is None else whole_number("memory_limit", memory_limit, 1),
+        "threads": whole_number("threads", threads, 1),
+        "workers": f"{jobs} local" if executor is None else type(executor).__name__,
+    }
+    progress = progress or (lambda label, done, total: None)
+    entrants = enter(solvers)
+    graphs = _instances.gather(instances, task, parts, complement, format, progress)
+    planned = [row for instance in graphs for row in _plan(instance, entrants, repeats, **settings)]
+    return _race(planned, graphs, entrants, None if out is None else Path(out), jobs, executor, progress)
+
+
+def load(folder: str | os.PathLike[str]) -> Results:
+    """Read the rows of a race, whether it has ended or not.
+
+    Parameters
+    ----------
+    folder : path
+        The `out` of `run`.
+
+    Returns
+    -------
+    Results
+
+    Raises
+    ------
+    InputError
+        If its ``results.csv`` is missing, empty or damaged.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     run("kliem:k=3,largest=4,a=0.5", "networkx", out=folder) == load(folder)
+    True
+    """
+    path = Path(folder, _folder.RESULTS)
+    rows = _rows.read(path) if path.is_file() else []
+    if not rows:
+        raise InputError(f"there are no rows in {path}")
+    if mixed := _folder.mixture(rows):
+        raise InputError(f"{path} mixes rows of different races: {mixed} is not the same in all")
+    return Results(_ordered(rows, []))
+
+
+def report(folder: str | os.PathLike[str]) -> Results:
+    """Build a race's ``report.md`` and plots again, from its ``results.csv`` alone.
+
+    Parameters
+    ----------
+    folder : path
+        The `out` of `run`.
+
+    Returns
+    -------
+    Results
+        As from `load`.
+
+    Examples
+    --------
+    >>> import tempfile
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = run("kliem:k=3,largest=4,a=0.5", "networkx", out=folder)
+    ...     report(folder)
+    <Results: 1 rows, 0 problems>
+    """
+    results = load(folder)
+    _report.refuse_foreign(Path(folder))
+    _report.remove(Path(folder))
+    _report.write(Path(folder), results)
+    return results

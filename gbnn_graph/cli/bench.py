@@ -1,0 +1,117 @@
+"""``gbnn-graph bench``"""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import gbnn_graph as gg
+from gbnn_graph._reports import Markdown, markdown_table
+from gbnn_graph.cli._common import ComplementOption, FormatOption, PartsOption, note, parse_parts, progress
+from gbnn_graph.cli._executors import JobsOption, SchedulerOption, executor_for
+
+
+def _program(text: str) -> "gg.bench.Program":
+    named = re.fullmatch(r"([\w.+-]+)=(.*)", text, re.DOTALL)
+    return gg.bench.Program(named[2], name=named[1]) if named else gg.bench.Program(text)
+
+
+def _print(results: "gg.bench.Results", out: Path) -> None:
+    from gbnn_graph.bench._report import REPORT, TITLES
+    from gbnn_graph.bench._tables import Standings
+
+    for task in dict.fromkeys(row.task for row in results.rows):
+        standings = Standings(results, task)
+        header, lines = standings.ranking()
+        print(TITLES[task])
+        if lines:
+            print(markdown_table(header, [list(map(Markdown, line)) for line in lines]))
+        print(f"unsupported: {', '.join(standings.unable)}\n" if standings.unable else "")
+    print(f"report: {out / REPORT}")
+    broken = {row.solver: row for row in results.rows if row.status in ("crashed", "error")}
+    for row in broken.values():
+        note(f"warning: {row.instance}: {row.solver}: {row.note}")
+    for problem in results.problems:
+        note(f"error: {problem}")
+
+
+def command(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For results.csv, report.md and the plots.")],
+    instances: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="FILE...",
+            help="Graph files, folders of them, or families such as model-rb:k=20,seed=1..5. "
+            "With none, the report is built again from the rows in DIR.",
+        ),
+    ] = None,
+    solver: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NAME",
+            help="A solver's name, module:object, file.py:object, or all (the default). May be repeated.",
+        ),
+    ] = None,
+    program: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="[NAME=]COMMAND",
+            help="Also race a program, run without a shell. {} stands for a DIMACS file. May be repeated.",
+        ),
+    ] = None,
+    task: Annotated[
+        str | None,
+        typer.Option(
+            "--task",
+            metavar="TASK",
+            help="first, count or maximum. The default is first for a graph with parts, else maximum.",
+        ),
+    ] = None,
+    parts: PartsOption = None,
+    complement: ComplementOption = False,
+    file_format: FormatOption = None,
+    time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds of search for each run.")] = 60,
+    memory_limit: Annotated[int, typer.Option(metavar="MB", help="Megabytes for each run.")] = 4000,
+    repeats: Annotated[int, typer.Option(metavar="N", help="Runs of each solver on each instance.")] = 1,
+    threads: Annotated[int, typer.Option(metavar="N", help="For the solvers that take threads.")] = 1,
+    jobs: JobsOption = 1,
+    scheduler: SchedulerOption = None,
+) -> None:
+    """Race clique solvers, check their answers, and write a report.
+
+    The same command again does only what is missing. The exit code is 1 if an answer is wrong or solvers
+    disagree. A timeout or a crash is only a row.
+
+    \b
+    gbnn-graph bench graphs/ --time-limit 5 --repeats 3 --out race
+    gbnn-graph bench graphs/ --solver all --solver mine.py:Mine --out race
+    gbnn-graph bench graphs/ --solver auto --program "cliquer -q -q -u {}" --out race
+    """
+    if instances:
+        solvers: list[Any] = [*(solver or ["all"]), *map(_program, program or [])]
+        # Local runs are in worker processes already, and need no pool of processes around them.
+        with executor_for(jobs if scheduler is not None else 1, scheduler) as executor, progress() as show:
+            results = gg.bench.run(
+                instances,
+                solvers,
+                out=out,
+                task=task,
+                parts=parse_parts(parts),
+                complement=complement,
+                format=file_format,
+                time_limit=time_limit,
+                memory_limit=memory_limit,
+                threads=threads,
+                repeats=repeats,
+                jobs=jobs,
+                executor=executor,
+                progress=show,
+            )
+    elif solver or program or not out.exists():
+        raise gg.InputError("give the files, folders or families to race on (see --help)")
+    else:
+        results = gg.bench.report(out)
+    _print(results, out)
+    if results.problems:
+        raise typer.Exit(1)
