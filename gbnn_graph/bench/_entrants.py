@@ -81,16 +81,16 @@ def revive(entrant: Entrant) -> Solver:
 
 def _of_user(solver: Solver, recipe: str | bytes, *modules: str) -> Entrant:
     files = _fingerprints.user_files(solver, *modules)
-    folders, sources = [], {}
-    for name, file in files.items():
-        depth = name.count(".") + (file.stem == "__init__")
-        if name != "__main__" and depth < len(file.parents):
-            folders.append(str(file.parents[depth]))
-            if file.suffix == ".py":
-                sources[name] = str(file.relative_to(file.parents[depth])), file.read_bytes()
+    roots = {name: _fingerprints.root_of(name, file) for name, file in files.items() if name != "__main__"}
+    folders = tuple(dict.fromkeys(map(str, roots.values())))
+    sources = {
+        name: (str(files[name].relative_to(root)), files[name].read_bytes())
+        for name, root in roots.items()
+        if files[name].suffix == ".py"
+    }
     command = shlex.join(solver._words) if isinstance(solver, Program) else None
     digest = _fingerprints.of_object(solver, files)
-    return Entrant(solver.name, digest, recipe, None, command, tuple(dict.fromkeys(folders)), sources)
+    return Entrant(solver.name, digest, recipe, None, command, folders, sources)
 
 
 def _of_object(solver: Solver) -> Entrant:
@@ -126,7 +126,7 @@ def _of_spec(spec: str) -> Entrant:
             solver = _imported(f"{module}:{member}")
     except (Exception, SystemExit) as error:
         raise InputError(f"cannot load the solver {spec!r}: {type(error).__name__}: {error}") from error
-    if file and _fingerprints._file_of(module) != file:
+    if file and _fingerprints.file_of(module) != file:
         raise InputError(f"cannot load the solver {spec!r}: another module is named {module!r}")
     return _of_user(solver, f"{module}:{member}", module)
 

@@ -1,16 +1,19 @@
 """Telling whether a solver is still the one that made some rows: a hash of its code and its options."""
 
+import ast
 import contextlib
 import functools
 import hashlib
+import importlib.util
+import logging
 import shutil
 import site
 import sys
 import sysconfig
-from collections.abc import Iterator, Mapping, Set
+from collections.abc import Iterable, Iterator, Mapping, Set
 from importlib import metadata
 from pathlib import Path, PurePath
-from types import CodeType, FunctionType, ModuleType
+from types import CellType, CodeType, FunctionType, MethodType, ModuleType
 from typing import Any
 
 import numpy as np
@@ -18,7 +21,7 @@ import numpy as np
 from gbnn_graph.bench._program import Program
 
 _PACKAGE = Path(__file__).resolve().parents[1]
-_DEPTH = 8
+_DEPTH = 16
 
 
 def _hash(*pieces: bytes) -> str:
@@ -39,7 +42,7 @@ def of_named(name: str, library: str | None) -> str:
     return _hash(name.encode(), version.encode(), _own_code())
 
 
-def _file_of(module: str) -> Path | None:
+def file_of(module: str) -> Path | None:
     file = getattr(sys.modules.get(module), "__file__", None)
     return Path(file).resolve() if isinstance(file, str) and Path(file).is_file() else None
 
@@ -54,21 +57,46 @@ def _homes(value: object) -> Iterator[str]:
             yield home
 
 
+def root_of(module: str, file: Path) -> Path:
+    """The folder from which a module is imported."""
+    return file.parents[min(module.count(".") + (file.stem == "__init__"), len(file.parents) - 1)]
+
+
+def _imports(module: str, file: Path) -> Iterator[str]:
+    """All that a source file may import, inside functions too."""
+    package = module if file.stem == "__init__" else module.rpartition(".")[0]
+    yield package
+    with contextlib.suppress(SyntaxError, ValueError, ImportError):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (alias.name for alias in node.names)
+            elif isinstance(node, ast.ImportFrom) and (package or not node.level):
+                home = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+                yield from (home, *(f"{home}.{alias.name}" for alias in node.names))
+
+
+def _located(module: str, roots: Iterable[Path]) -> Path | None:
+    """A module's file. One that is not loaded is looked for beside the user's others."""
+    stem = module.replace(".", "/")
+    paths = (root / f"{stem}{end}" for root in roots for end in ("/__init__.py", ".py"))
+    return file_of(module) or next(filter(Path.is_file, paths), None)
+
+
 def user_files(solver: object, *modules: str) -> dict[str, Path]:
-    """The files of the modules that a solver reaches by imports at their top, but for installed ones."""
+    """The files of the modules that a solver reaches by imports, but for installed ones."""
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
     installed = [_PACKAGE, *(Path(folder).resolve() for folder in folders)]
     members = getattr(solver, "__dict__", {}).values()
     waiting = [*modules, *(home for value in (solver, *members) for home in _homes(value))]
-    seen, files = set(), {}
+    seen, roots, files = {""}, set[Path](), {}
     while waiting:
         if (name := waiting.pop()) in seen:
             continue
         seen.add(name)
-        if (file := _file_of(name)) and not any(file.is_relative_to(top) for top in installed):
+        if (file := _located(name, sorted(roots))) and not any(file.is_relative_to(top) for top in installed):
             files[name] = file
-            waiting.append(name.rpartition(".")[0])
-            waiting += [home for value in list(vars(sys.modules[name]).values()) for home in _homes(value)]
+            roots.add(root_of(name, file))
+            waiting += _imports(name, file)
     return dict(sorted(files.items()))
 
 
@@ -76,49 +104,61 @@ def _names(code: CodeType) -> set[str]:
     return set(code.co_names).union(*(_names(c) for c in code.co_consts if isinstance(c, CodeType)))
 
 
-def _spell(value: Any, depth: int = 0) -> str:
-    """Like `repr`, but whole, and the same in every process. Code that is in no file is spelled out."""
+def _pieces(value: Any) -> list[Any]:
+    """What an object is made of. Code that can be imported goes by its name, since its file is hashed."""
+    if isinstance(value, CodeType):
+        return [value.co_code, value.co_names, value.co_consts]
+    if isinstance(value, CellType):
+        with contextlib.suppress(ValueError):
+            return [value.cell_contents]
+    if isinstance(value, FunctionType | type):
+        if value.__module__ != "__main__" and "<" not in value.__qualname__:
+            return [value.__module__, value.__qualname__]
+        if isinstance(value, type):
+            own = [v for name, v in vars(value).items() if name[:2] != "__" or isinstance(v, FunctionType)]
+            return [value.__qualname__, *value.__bases__, *own]
+        used = [value.__globals__.get(name) for name in sorted(_names(value.__code__))]
+        return [value.__code__, value.__defaults__, value.__kwdefaults__, value.__closure__, *used]
+    if isinstance(value, functools.partial):
+        return [value.func, value.args, value.keywords]
+    if isinstance(value, MethodType):
+        return [value.__func__, value.__self__]
+    if isinstance(value, property):
+        return [value.fget]
+    if (callable(value) or isinstance(value, classmethod)) and hasattr(value, "__wrapped__"):  # as by Numba
+        return [value.__wrapped__]
+    try:
+        recipe = value.__reduce_ex__(4)  # what a pickle would hold
+    except Exception:
+        return [type(value), getattr(value, "__dict__", None)]
+    return [recipe] if isinstance(recipe, str) else [[*p] if isinstance(p, Iterator) else p for p in recipe]
 
-    def each(items: Any) -> list[str]:
-        return [_spell(item, depth + 1) for item in items]
 
-    if value is None or isinstance(value, str | bytes | int | float | range | PurePath | np.generic):
-        return repr(value)
+def _spell(value: Any, within: tuple[int, ...] = ()) -> str:
+    """Like `repr`, but whole, and the same in every process."""
+    if value is None or isinstance(value, str | bytes | int | float | PurePath | logging.Logger):
+        return ascii(value)
     if isinstance(value, np.ndarray) and value.dtype != object:
         return f"{value.dtype}{value.shape}{_hash(value.tobytes())}"
-    if depth > _DEPTH or isinstance(value, ModuleType):
+    if id(value) in within or len(within) > _DEPTH or isinstance(value, ModuleType):
         return type(value).__name__
-    if isinstance(value, Set | Mapping):
-        return _hash(ascii(sorted(each(value.items() if isinstance(value, Mapping) else value))).encode())
-    if isinstance(value, list | tuple):
-        return _hash(ascii(each(value)).encode())
-    if isinstance(value, CodeType):
-        return f"{value.co_code.hex()}{value.co_names}{each(value.co_consts)}"
-    value = getattr(value, "py_func", value)  # what Numba compiles
-    if isinstance(value, functools.partial):
-        return str(each([value.func, value.args, value.keywords]))
-    if isinstance(value, FunctionType | type) and value.__module__ != "__main__":
-        cells = [cell.cell_contents for cell in getattr(value, "__closure__", None) or ()]
-        return f"{value.__module__}.{value.__qualname__}{each(cells)}"
-    if isinstance(value, FunctionType):
-        used = [value.__globals__.get(name) for name in sorted(_names(value.__code__))]
-        cells = [cell.cell_contents for cell in value.__closure__ or ()]
-        return str(each([value.__code__, value.__defaults__, *cells, *(v for v in used if v is not value)]))
-    if isinstance(value, type):
-        own = [v for name, v in vars(value).items() if name[:2] != "__" or isinstance(v, FunctionType)]
-        return f"{value.__qualname__}{each([*value.__bases__, *own])}"
-    slots = [getattr(value, name, None) for name in getattr(value, "__slots__", ())]
-    return str(each([type(value), getattr(value, "__dict__", None), *slots]))
+    unordered = isinstance(value, Set | Mapping)
+    if unordered or isinstance(value, list | tuple):
+        items = value.items() if isinstance(value, Mapping) else value
+    else:
+        items = _pieces(value)
+    spelled = [_spell(item, (*within, id(value))) for item in items]
+    return _hash(ascii(sorted(spelled) if unordered else spelled).encode())
 
 
 def of_object(solver: object, files: Mapping[str, Path]) -> str:
-    """The hash of a user's solver. Of the script that runs the race, only what the solver uses counts."""
+    """The hash of a user's solver. Of the script that runs the race, only the code that it uses counts."""
     paths = [file for name, file in files.items() if name != "__main__"]
-    paths += [file for name in _homes(solver) if name not in files and (file := _file_of(name))]
+    paths += [file for name in _homes(solver) if name not in files and (file := file_of(name))]
     if isinstance(solver, Program):
         program, *arguments = solver._words
         paths = [Path(word) for word in (shutil.which(program) or program, *arguments)]
-    pieces = [_spell(solver).encode(errors="backslashreplace")]
+    pieces = [_spell(solver).encode()]
     for path in paths:
         with contextlib.suppress(OSError):
             pieces += [path.read_bytes()] if path.is_file() else []

@@ -41,7 +41,8 @@ _FAULTS = (
 def _fault(error: BaseException) -> Outcome:
     for kind, status in _FAULTS:
         if isinstance(error, kind):
-            return {"status": status, "note": str(error)}
+            hint = " (vertices count from 0)" * str(error).endswith("not a clique")
+            return {"status": status, "note": f"{error}{hint}"}
     return {"status": "error", "note": f"{type(error).__name__}: {error}"}
 
 

@@ -1,11 +1,12 @@
 """The options ``--jobs`` and ``--scheduler``, and the executor that they stand for."""
 
 import contextlib
+import logging
 import os
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import Executor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from typing import Annotated
 
 import typer
@@ -51,9 +52,11 @@ def _local(jobs: int) -> Iterator[Executor]:
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_start_process)
     try:
         yield pool
-    except BaseException:
+    except BaseException as error:
         for process in set(multiprocessing.active_children()) - others:
             process.kill()
+        if isinstance(error, BrokenExecutor):
+            raise InputError("a process of --jobs was killed; if memory ran out, use fewer") from error
         raise
     finally:
         pool.shutdown(cancel_futures=True)
@@ -70,8 +73,15 @@ def _cluster(address: str) -> Iterator[Executor]:
         if not client.nthreads():
             note(f"the scheduler at {address} has no workers yet; waiting for one")
         yield client.get_executor(pure=False)
+    except distributed.KilledWorker as error:
+        raise InputError(f"the workers at {address} keep dying on one task; see their logs") from error
+    except (CancelledError, distributed.comm.CommClosedError) as error:
+        raise InputError(f"lost the Dask scheduler at {address}") from error
     finally:
+        log = logging.getLogger("distributed.client")
+        was, log.disabled = log.disabled, True  # closing during an attempt to reconnect logs a traceback
         client.close(timeout=_CONNECT_SECONDS)  # which cancels this client's tasks
+        log.disabled = was
 
 
 def executor_for(jobs: int, scheduler: str | None) -> contextlib.AbstractContextManager[Executor | None]:
