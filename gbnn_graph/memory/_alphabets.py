@@ -1,7 +1,7 @@
 """Rows and probes in a user's own symbols, turned into the numbers that a network takes."""
 
 import sys
-from collections.abc import Hashable, Iterable, KeysView, Mapping, Sequence, Set
+from collections.abc import Hashable, Iterable, Iterator, KeysView, Mapping, Sequence, Set
 from typing import Any
 
 import numpy as np
@@ -26,14 +26,27 @@ def _is_named(row: Any) -> bool:
     return isinstance(row, Mapping | getattr(sys.modules.get("pandas"), "Series", Mapping))
 
 
+def _numpy_time(value: Any) -> Any:
+    """As Python's own if that holds it exactly. `item` alone would turn nanoseconds into an int."""
+    for exact in (value, value.astype(f"{value.dtype.kind}8[us]")):
+        if exact == value and not isinstance(exact.item(), int):
+            return exact.item()
+    return value
+
+
 def plain(value: Any) -> Any:
-    """A NumPy scalar as Python's own, and None for every spelling of a missing value."""
+    """A scalar of NumPy or pandas as Python's own, and None for every spelling of a missing value."""
     if type(value) in (str, int):
         return value
-    if isinstance(value, np.generic) and value.dtype.kind not in "mM":  # a time could turn into an int
-        value = value.item()
-    if value is getattr(sys.modules.get("pandas"), "NA", None):
+    if isinstance(value, np.generic):
+        value = _numpy_time(value) if value.dtype.kind in "mM" else value.item()
+    if type(value) is tuple:
+        return tuple(map(plain, value))
+    pandas = sys.modules.get("pandas")
+    if value is getattr(pandas, "NA", None):
         return None
+    if type(value) is getattr(pandas, "Timestamp", None) and not value.nanosecond:
+        return value.to_pydatetime()
     return None if isinstance(value, Hashable) and value != value else value
 
 
@@ -72,6 +85,10 @@ def check_columns(given: Sequence[Hashable], names: Sequence[Hashable], partial:
 
 
 def _cells(row: Any, number: int, names: Sequence[Hashable], partial: bool) -> Sequence[Any]:
+    if is_frame(row):
+        raise InputError("expected one row and got a DataFrame; retrieve_many and store take those")
+    if set(getattr(row, "_fields", ())) == set(names):
+        row = dict(zip(row._fields, row, strict=True))
     if _is_named(row):
         check_columns(list(row.keys()), names, partial, f"row {number}")
         return [row.get(name) for name in names]
@@ -90,11 +107,15 @@ def listed_rows(rows: Any) -> list[Any]:
     """A list of rows, from many or from one. One is a dict, or has a first cell that cannot be a row."""
     if _is_named(rows):
         return [rows]
-    if not _is_row(rows):
+    if isinstance(rows, np.ndarray) and rows.dtype.names and rows.ndim == 1:
+        return [dict(zip(rows.dtype.names, record, strict=True)) for record in rows]
+    if not _is_row(rows) or getattr(rows, "ndim", None) == 0:
         raise InputError(f"expected rows or a DataFrame, not {type(rows).__name__}")
     batch = list(rows)
     single = batch and not (_is_row(batch[0]) or _is_named(batch[0]))
-    return [batch] if single else batch
+    if single:
+        return [rows if isinstance(rows, tuple) else batch]  # a named tuple keeps its names
+    return [list(row) if isinstance(row, Iterator) else row for row in batch]
 
 
 def by_column(rows: Any, names: Sequence[Hashable], partial: bool) -> Sequence[Sequence[Any]]:
@@ -128,7 +149,7 @@ def number_symbols(cells: Sequence[Any], name: Hashable, alphabet: Alphabet) -> 
     numbers: dict[Any, int] = {}
     new: Alphabet = {}
     for cell in _distinct(cells, name):
-        symbol = None if cell is MISSING else plain(cell)
+        symbol = None if isinstance(cell, Set) and cell == MISSING else plain(cell)
         if isinstance(symbol, Set):
             raise InputError(f"column {name!r}: {cell!r} cannot be stored, since a set is a blurred symbol")
         known = alphabet.get(symbol)

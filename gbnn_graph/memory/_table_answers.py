@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass, field
+from itertools import starmap
 from typing import Any
 
 import numpy as np
@@ -77,7 +78,7 @@ def in_symbols(
 ) -> list[TableRetrieval]:
     """The network's answers in the user's symbols."""
     numbers = answers.messages
-    spelled = ((numbers >= 0) & (numbers < list(map(len, alphabets)))).all(axis=1)
+    spelled: Any = ((numbers >= 0) & (numbers < list(map(len, alphabets)))).all(axis=1)
     columns = (
         map(alphabet.__getitem__, numbers[spelled, c].tolist()) for c, alphabet in enumerate(alphabets)
     )
@@ -90,6 +91,7 @@ def in_symbols(
         [None if flag < 0 else bool(flag) for flag in answers.ambiguous.tolist()],
         _names_at(unknown, names),
         _names_at(_changed(probes, answers), names),
+        [names] * len(numbers),
         strict=True,
     )
-    return [TableRetrieval(*each, names) for each in fields]
+    return list(starmap(TableRetrieval, fields))
