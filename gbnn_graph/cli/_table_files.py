@@ -1,0 +1,84 @@
+"""The arguments that name a table or a saved memory, and the options that say how a table is written."""
+
+import contextlib
+import sys
+from collections.abc import Iterable, Iterator
+from typing import IO, TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from gbnn_graph.cli._common import note
+from gbnn_graph.errors import InputError
+
+if TYPE_CHECKING:
+    from gbnn_graph.formats._cells import Dialect
+
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_QUOTES = {"double": '"', "single": "'", "none": "", '"': '"', "'": "'"}
+
+HeaderOption = Annotated[
+    bool | None,
+    typer.Option("--header/--no-header", help="Whether the first row names the columns. [default: detected]"),
+]
+SeparatorOption = Annotated[
+    str | None,
+    typer.Option(metavar="CHARACTER", help="What divides the cells; or tab or space. [default: detected]"),
+]
+QuoteOption = Annotated[
+    str | None,
+    typer.Option(metavar="KIND", help="The quotes around cells: double, single or none. [default: detected]"),
+]
+EncodingOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="Such as utf-8, cp1251 or shift-jis. [default: detected]")
+]
+SkipOption = Annotated[
+    int | None, typer.Option(min=0, metavar="N", help="Lines to skip above the table. [default: detected]")
+]
+
+
+def dialect_of(
+    header: bool | None, separator: str | None, quote: str | None, encoding: str | None, skip: int | None
+) -> "Dialect":
+    """The options, checked."""
+    from gbnn_graph.formats._cells import Dialect
+
+    if separator is not None:
+        separator = _SEPARATORS.get(separator.lower(), separator)
+        if len(separator) != 1 or separator in "\"'\r\n":
+            raise InputError(f"--separator takes tab, space, or one character but a quote, not {separator!r}")
+    if quote is not None and quote.lower() not in _QUOTES:
+        raise InputError(f"--quote takes double, single or none, not {quote!r}")
+    return Dialect(header, separator, None if quote is None else _QUOTES[quote.lower()], encoding, skip)
+
+
+def source_of(file: str) -> str | IO[Any]:
+    return getattr(sys.stdin, "buffer", sys.stdin) if file == "-" else file
+
+
+def _shown(file: str) -> str:
+    return "standard input" if file == "-" else file
+
+
+@contextlib.contextmanager
+def blaming(file: str) -> Iterator[None]:
+    """Put a file's name before the message of any bad input."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{_shown(file)}: {error}") from error.__cause__
+
+
+def content_of(file: str) -> bytes:
+    from gbnn_graph.formats._streams import load
+
+    with blaming(file):
+        return load(source_of(file))
+
+
+def warn_of(file: str, remarks: Iterable[str]) -> None:
+    for remark in remarks:
+        note(f"warning: {_shown(file)}: {remark}")
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
