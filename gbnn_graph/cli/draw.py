@@ -1,0 +1,89 @@
+"""``gbnn-graph draw``"""
+
+import io
+import os
+from typing import Annotated, Any
+
+import typer
+
+import gbnn_graph as gg
+from gbnn_graph.cli import _table_files as tables
+from gbnn_graph.cli._common import (
+    AT_LIMIT,
+    ComplementOption,
+    FormatOption,
+    PartsOption,
+    parse_parts,
+    progress,
+)
+
+
+def _subject(file: str, format: str | None, parts: str | None, complement: bool) -> Any:
+    """A saved memory as itself, unless the options ask for its graph, and any other file as a graph."""
+    from gbnn_graph.formats import _table
+
+    source: Any = file
+    if os.path.isfile(file):
+        with open(file, "rb") as stream:
+            start = stream.read(4)
+    else:  # a pipe can be read only once
+        source = io.BytesIO(tables.content_of(file))
+        source.name, start = "standard input" if file == "-" else file, source.getvalue()[:4]
+    if _table.of_file(start, _table.by_name(file)[0], format) == "memory" and not (parts or complement):
+        return gg.load(source)
+    return gg.read(source, format=format, parts=parse_parts(parts), complement=complement)
+
+
+def _probe(text: str, memory: Any) -> Any:
+    from gbnn_graph.formats._cells import Dialect
+    from gbnn_graph.formats._messages import read_probes
+
+    if not isinstance(memory, gg.GBNN | gg.TableMemory):
+        raise gg.InputError("--probe needs a saved memory, without --parts or --complement")
+    with tables.blaming("--probe"):
+        sheet, probes = read_probes(text.encode(errors="surrogateescape"), Dialect(header=False), memory)
+        if len(probes) > 1:
+            raise gg.InputError(f"expected one row, not {len(probes)}")
+    tables.warn_of("--probe", sheet.remarks)
+    return probes[0]
+
+
+def command(
+    file: Annotated[
+        str, typer.Argument(metavar="FILE", help="A saved memory or a graph file; - is standard input.")
+    ],
+    out: Annotated[str, typer.Argument(metavar="OUT", help="The picture: a .png, .svg or .pdf file.")],
+    probe: Annotated[
+        str | None,
+        typer.Option(metavar="ROW", help="For a memory: a cell for each column, with ? where it is erased."),
+    ] = None,
+    parts: PartsOption = None,
+    complement: ComplementOption = False,
+    clique: Annotated[bool, typer.Option(help="Search for a clique, and mark it.")] = True,
+    title: Annotated[str | None, typer.Option(metavar="TEXT", help="A heading for the picture.")] = None,
+    max_vertices: Annotated[int, typer.Option(metavar="N", help="The most to draw, up to 500.")] = 120,
+    node_limit: Annotated[int, typer.Option(metavar="N", help="Nodes of the search tree.")] = 1_000_000,
+    file_format: FormatOption = None,
+) -> None:
+    """Draw a memory or a graph, with a clique.
+
+    With a probe, the picture shows where sum-of-max stops: the retrieved clique, the other active neurons,
+    and the bogus ones among them. It needs the extra gbnn-graph[plot].
+
+    \b
+    gbnn-graph draw animals.npz owl.png --probe 'owl,?,?'
+    gbnn-graph draw frb30-15-1.mis frb.svg --complement --parts 30
+    """
+    from gbnn_graph.drawing._draw import check_output, scene_of
+    from gbnn_graph.drawing._ring import paint
+
+    check_output(out)
+    subject = _subject(file, file_format, parts, complement)
+    asked = None if probe is None else _probe(probe, subject)
+    with progress() as show:
+        show("drawing", 0, 0)
+        scene = scene_of(subject, asked, None, clique, max_vertices, node_limit)
+        paint(scene, title, [out])
+    print("\n".join(scene.caption))
+    if scene.at_limit:
+        raise typer.Exit(AT_LIMIT)

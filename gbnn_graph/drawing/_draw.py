@@ -1,0 +1,105 @@
+"""From a memory or a graph to a picture."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from gbnn_graph._checks import whole_number
+from gbnn_graph._extras import require
+from gbnn_graph.drawing._of_graph import graph_scene
+from gbnn_graph.drawing._of_memory import memory_scene
+from gbnn_graph.drawing._ring import paint
+from gbnn_graph.drawing._scene import Scene
+from gbnn_graph.errors import InputError
+from gbnn_graph.graph import as_graph, as_partite
+from gbnn_graph.graph._convert import has_parts
+from gbnn_graph.graph._parts import Parts
+from gbnn_graph.memory import GBNN, TableMemory
+
+MAX_DRAWN = 500
+_SUFFIXES = (".png", ".svg", ".pdf")
+
+
+def check_output(path: object) -> None:
+    """Refuse before any search what could not be drawn after it."""
+    if not isinstance(path, str | os.PathLike | None):
+        raise InputError(
+            f"path must name a file, not be a {type(path).__name__}; probe and parts need keywords"
+        )
+    if path is not None and Path(path).suffix.lower() not in _SUFFIXES:
+        raise InputError(f"a picture's name must end in .png, .svg or .pdf, and {os.fspath(path)!r} does not")
+    require("matplotlib", "plot", "drawing")
+
+
+def scene_of(
+    G: Any, probe: Any, parts: Parts, clique: Any, max_vertices: int, node_limit: int | None
+) -> Scene:
+    most = whole_number("max_vertices", max_vertices, 1)
+    if most > MAX_DRAWN:
+        raise InputError(f"{most:,} vertices are past a picture's limit of {MAX_DRAWN}")
+    node_limit = None if node_limit is None else whole_number("node_limit", node_limit)
+    clique = False if clique is None else clique
+    if isinstance(G, GBNN | TableMemory):
+        if parts is not None:
+            raise InputError("parts are for a graph: a memory's are its clusters")
+        return memory_scene(G, probe, clique, most, node_limit)
+    if probe is not None:
+        raise InputError("a probe needs a memory, and this is a graph")
+    graph = as_graph(G)
+    if parts is not None or has_parts(graph):
+        graph = as_partite(graph, parts)
+    return graph_scene(graph, clique, most, node_limit)
+
+
+def draw(
+    G: Any,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    probe: Any = None,
+    parts: Parts = None,
+    clique: Any = True,
+    title: str | None = None,
+    max_vertices: int = 120,
+    node_limit: int | None = 1_000_000,
+) -> Any:
+    """Draw a memory or a graph as a ring, with an arc for each cluster or part. Needs ``gbnn-graph[plot]``.
+
+    Parameters
+    ----------
+    G : GBNN, TableMemory, or anything that `as_graph` takes
+    path : path, optional
+        Where to save the picture: a .png, .svg or .pdf file.
+    probe : sequence, optional
+        For a memory, as for its ``retrieve``. The picture shows where sum-of-max stops: the retrieved clique,
+        the neurons of other cliques, and the bogus ones. Inactive neurons are left out above 64 neurons.
+    parts : optional
+        For a graph, as for `as_partite`.
+    clique : bool, or the clique to mark
+        True searches for it: a probe's likeliest, one with a vertex in every part, or else a maximum one.
+        False or None marks none. Give a graph's clique as its vertices, and a memory's as a message.
+    title : str, optional
+    max_vertices : int
+        The most that are drawn, up to 500. The clique comes first, then the vertices most joined to it.
+    node_limit : int or None
+        For the clique, and again for telling which neurons are bogus. The picture says what is left open.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+
+    Raises
+    ------
+    InputError
+        If an argument is bad, or `clique` is not one.
+
+    Examples
+    --------
+    >>> import io
+    >>> memory = GBNN(clusters=3, size=4)
+    >>> memory.store([[0, 1, 2], [0, 3, 2]])
+    >>> picture = draw(memory, probe=[0, None, None])
+    >>> picture.savefig(io.BytesIO(), format="svg")
+    """
+    check_output(path)
+    scene = scene_of(G, probe, parts, clique, max_vertices, node_limit)
+    return paint(scene, None if title is None else str(title), [] if path is None else [path])
