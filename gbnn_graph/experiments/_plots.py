@@ -1,0 +1,93 @@
+"""The panels that several figures share. Each draws on the matplotlib axes that it is given."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from gbnn_graph._reports import plain_label, series_style
+from gbnn_graph.experiments._summary import Estimate, Score, groups, rounded, scores
+from gbnn_graph.graph._bits import Array
+
+WIDTH = 7.0  # inches: two columns of a journal
+BLUE, RED = (series_style(number)["color"] for number in range(2))
+PALE = "#A9CDE6"
+
+
+def commas(axis: Any) -> None:
+    axis.set_major_formatter(lambda value, _: f"{value:,.10g}")
+
+
+def curve(axes: Any, x: Sequence[int], estimates: Sequence[Estimate], number: int, label: str) -> None:
+    """A line in the band of its confidence intervals."""
+    values, lows, highs = zip(*estimates, strict=True)
+    style = series_style(number)
+    axes.plot(x, values, label=label, **style)
+    axes.fill_between(x, lows, highs, color=style["color"], alpha=0.18, linewidth=0)
+
+
+def _name_rows(axes: Any, methods: Sequence[str], named: bool) -> None:
+    axes.set_yticks(range(len(methods)), [plain_label(method) * named for method in methods])
+    axes.set_ylim(len(methods) - 0.4, -0.6)
+    axes.tick_params(axis="y", length=0)
+    axes.grid(axis="y", visible=False)
+
+
+def _write(axes: Any, text: str, x: float, row: int) -> None:
+    axes.annotate(text, (x, row), (4, 0), textcoords="offset points", va="center", fontsize=7.5)
+
+
+def rate_panel(axes: Any, scored: dict[str, Score]) -> None:
+    values, lows, highs = np.array([score.rate for score in scored.values()]).T
+    whiskers = {"xerr": [values - lows, highs - values], "error_kw": {"elinewidth": 0.8, "capsize": 1.5}}
+    axes.barh(range(len(scored)), values, 0.65, color=PALE, **whiskers)
+    for row, (value, high) in enumerate(zip(values, highs, strict=True)):
+        _write(axes, f"{value:.1f}", high, row)
+    axes.set(xlim=(0, 122), xticks=range(0, 101, 25), xlabel="Retrieved (%)")
+    axes.spines["bottom"].set_bounds(0, 100)
+    _name_rows(axes, list(scored), named=True)
+
+
+def _log_panel(axes: Any, values: dict[str, float | None], label: str, digits: bool) -> None:
+    """Dots, since a bar's length would mean nothing on a logarithmic axis."""
+    shown = {row: value for row, value in enumerate(values.values()) if value}
+    least, most = min(shown.values(), default=1), max(shown.values(), default=1)
+    left = min(least / 2, 10 ** np.floor(np.log10(least)))
+    axes.set(xscale="log", xlim=(left, max(most * (most / left) ** 0.36, 11 * left)), xlabel=label)
+    axes.hlines(list(shown), left, list(shown.values()), color="0.8", linewidth=0.7)
+    axes.plot(list(shown.values()), list(shown), "o", color=BLUE)
+    for row, value in enumerate(values.values()):
+        text = "not reported" if value is None else rounded(value) if digits else f"{value:,.0f}"
+        _write(axes, text, value or left, row)
+    axes.tick_params(axis="x", which="minor", labelbottom=False)
+    _name_rows(axes, list(values), named=False)
+
+
+def time_panel(axes: Any, scored: dict[str, Score]) -> None:
+    _log_panel(axes, {method: score.time for method, score in scored.items()}, "Time (µs a probe)", True)
+
+
+def search_panel(axes: Any, scored: dict[str, Score]) -> None:
+    """The time panel, with a second mark for the search alone."""
+    time_panel(axes, scored)
+    searches = [score.searching for score in scored.values()]
+    axes.plot(searches, range(len(scored)), "|", color=RED, markersize=7, markeredgewidth=1.3)
+    axes.set_xlim(left=min([axes.get_xlim()[0], *(time / 1.5 for time in searches if time)]))
+    axes.legend(axes.lines, ["in all", "search alone"], loc="upper right", handletextpad=0, borderaxespad=0)
+
+
+def calls_panel(axes: Any, scored: dict[str, Score]) -> None:
+    medians = {method: score.calls and score.calls.value for method, score in scored.items()}
+    _log_panel(axes, medians, "Median calls", False)
+
+
+def scenario_grid(figure: Any, rows: Array, panels: Sequence[Any], *, by_time: bool = False) -> None:
+    """A row of panels for each scenario, with a line for each method."""
+    scenarios = {name: scores(own) for name, own in groups(rows, "scenario")}
+    figure.set_size_inches(WIDTH, sum(0.8 + 0.17 * len(scored) for scored in scenarios.values()))
+    grid = figure.subplots(len(scenarios), len(panels), squeeze=False)
+    for letter, line, (name, scored) in zip("ab", grid, scenarios.items(), strict=False):
+        shown = dict(sorted(scored.items(), key=lambda item: item[1].time)) if by_time else scored
+        for panel, axes in zip(panels, line, strict=True):
+            panel(axes, shown)
+        line[0].set_title(f"({letter}) Scenario: {name}", loc="left", fontsize=9)

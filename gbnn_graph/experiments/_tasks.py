@@ -1,0 +1,95 @@
+"""The unit of work, and the way to run many. A task carries a seed and no data, so any worker can take it."""
+
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor, Future, as_completed
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gbnn_graph.experiments._settings import Scenario, Settings
+from gbnn_graph.graph._bits import Array, Indices
+from gbnn_graph.memory import GBNN
+from gbnn_graph.theory import _simulate
+
+# Each batch has a memory of its own, since one memory can be a point luckier than the next.
+BATCH = 500  # probes
+
+
+class Task(NamedTuple):
+    """One method on one batch of probes."""
+
+    measure: Callable[["Task"], Array]
+    scenario: Scenario
+    batch: int
+    probes: int
+    label: str
+    method: Any
+    seed: int
+    node_limit: int | None
+    quick: bool
+
+    def sample(self) -> tuple[GBNN, Indices, Indices]:
+        """The memory, the messages wanted, and their probes. They do not depend on the method."""
+        random = np.random.default_rng([self.seed, *self.scenario[:3], self.batch])
+        return _simulate(*self.scenario, self.probes, random)
+
+    @property
+    def picks(self) -> list[int]:
+        """The seed for a method's random picks."""
+        return [self.seed, self.batch, 1]
+
+    @property
+    def stays(self) -> bool:
+        """The C++ program installs signal handlers as it loads, which a worker's thread cannot do."""
+        return self.method == "mcqd-cpp"
+
+
+def plan(
+    measure: Callable[[Task], Array],
+    settings: Settings,
+    scenario: Scenario,
+    methods: dict[str, Any],
+    probes: int | dict[str, int],
+) -> Iterator[Task]:
+    """Tasks batch by batch, so that a slow spell of the machine falls on all the methods."""
+    counts = dict.fromkeys(methods, probes) if isinstance(probes, int) else probes
+    rest = settings.seed, settings.node_limit, settings.quick
+    for batch, start in enumerate(range(0, max(counts.values()), BATCH)):
+        for label, method in methods.items():
+            if start < counts[label]:
+                yield Task(measure, scenario, batch, min(BATCH, counts[label] - start), label, method, *rest)
+
+
+def as_rows(**columns: Any) -> Array:
+    """A structured array with these columns, of which a single value fills every row."""
+    arrays = np.broadcast_arrays(*map(np.atleast_1d, columns.values()))
+    rows = np.empty(
+        len(arrays[0]), [(name, array.dtype) for name, array in zip(columns, arrays, strict=True)]
+    )
+    for name, array in zip(columns, arrays, strict=True):
+        rows[name] = array
+    return rows
+
+
+def perform_all(tasks: Sequence[Task], executor: Executor | None, tell: Callable[[int, int], None]) -> Array:
+    """The rows of all the tasks, in the order of the tasks. `tell` hears how many of them are done."""
+    rows: dict[int, Array] = {}
+    sent: dict[Future[Array], int] = {}
+    tell(0, len(tasks))
+    try:
+        if executor is not None:
+            for number, task in enumerate(tasks):
+                if not task.stays:  # in a partial, since Dask looks into a tuple for its own keys
+                    sent[executor.submit(partial(task.measure, task))] = number
+        for future in as_completed(sent):
+            rows[sent[future]] = future.result()
+            tell(len(rows), len(tasks))
+    finally:
+        for future in sent:
+            future.cancel()
+    for number, task in enumerate(tasks):
+        if number not in rows:
+            rows[number] = task.measure(task)
+            tell(len(rows), len(tasks))
+    return np.concatenate([rows[number] for number in range(len(tasks))])

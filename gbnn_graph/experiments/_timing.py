@@ -1,0 +1,54 @@
+"""Run and time a retrieval method on a batch, with the reduction and the search on separate clocks."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gbnn_graph.experiments._tasks import Task, as_rows
+from gbnn_graph.graph._bits import Array, Indices
+from gbnn_graph.memory import GBNN
+from gbnn_graph.memory._answers import Retrievals
+from gbnn_graph.memory._batch import checked_options, run_batch
+from gbnn_graph.memory._method import Method
+from gbnn_graph.memory._methods import find_method
+from gbnn_graph.memory._symbols import as_probes
+
+_RUNS = 3
+_ENOUGH_SECONDS = 0.5
+
+
+class Outcome(NamedTuple):
+    answers: Retrievals
+    build_seconds: float  # the part of the answers' search_seconds that went into reduced graphs
+
+
+def answer(task: Task, memory: GBNN, probes: Indices) -> Outcome:
+    """Run the task's method, which may also be a `Method`. It gets the node limit if it can keep one."""
+    method = task.method if isinstance(task.method, Method) else find_method(task.method)
+    solver = getattr(method.run, "solver", None)
+    limit = task.node_limit if solver is None or "node_limit" in solver.supports else None
+    network, options = memory._network, checked_options(method, task.picks, limit, None, 1)
+    answers, *seconds = run_batch(network, as_probes(probes, network.sizes), method, options)
+    return Outcome(answers.published(*seconds), getattr(method.run, "build_seconds", 0.0))
+
+
+def timed_rows(task: Task) -> Array:
+    """A row for each probe. Its times are the batch's, from the fastest run, divided by the probes."""
+    memory, wanted, probes = task.sample()
+    answer(task, memory, probes[:1])  # imports, and the network's degrees
+    runs = [answer(task, memory, probes)]
+    while not task.quick and len(runs) < _RUNS and runs[0].answers.search_seconds < _ENOUGH_SECONDS:
+        runs.append(answer(task, memory, probes))
+    first, (fastest, building) = runs[0].answers, min(runs, key=lambda run: run.answers.search_seconds)
+    return as_rows(
+        scenario=task.scenario.name,
+        method=task.label,
+        batch=task.batch,
+        probe=np.arange(task.probes),
+        correct=(first.messages == wanted).all(axis=1).astype(np.int8),
+        status=first.status,
+        calls=first.nodes,
+        filter_seconds=fastest.filter_seconds / task.probes,
+        build_seconds=building / task.probes,
+        search_seconds=max(fastest.search_seconds - building, 0.0) / task.probes,
+    )
