@@ -114,7 +114,7 @@ def false_acceptance(clusters: int, size: int, stored: int) -> float:
     Parameters
     ----------
     clusters, size, stored : int
-        The length of a message, the neurons in each cluster, and the number of messages.
+        As for `one_iteration_error`.
 
     Returns
     -------
@@ -156,7 +156,7 @@ def efficiency(clusters: int, size: int, stored: int) -> float:
     Parameters
     ----------
     clusters, size, stored : int
-        The length of a message, the neurons in each cluster, and the number of messages.
+        As for `capacity`.
 
     Returns
     -------
