@@ -18,6 +18,13 @@ from tests.oracle import (
 )
 
 
+@pytest.fixture(params=["in place", "ordered"])
+def either_way(request, monkeypatch):
+    """Small graphs are searched in place, and the other way must be tried on them too."""
+    if request.param == "ordered":
+        monkeypatch.setattr("gbnn_graph.solvers._maximum.strategy._FEW", -1)
+
+
 def drawn_weights(graph, seed, low=1):
     return dict(zip(graph, np.random.default_rng(seed).integers(low, 50, len(graph)).tolist(), strict=True))
 
@@ -40,7 +47,7 @@ def shuffled(graph, seed):
 
 
 @given(plain_graphs, seeds, st.sampled_from([1, 0.125]), st.sampled_from([0, 300, 5000]))
-def test_weights_agree_with_brute_force(graph, seed, unit, idle):
+def test_weights_agree_with_brute_force(either_way, graph, seed, unit, idle):
     weight = {v: w * unit for v, w in drawn_weights(graph, seed, low=-10).items()}
     best = max(sum(weight[v] for v in clique) for clique in all_cliques(graph))
     graph.add_nodes_from(range(-idle, 0))
@@ -50,12 +57,22 @@ def test_weights_agree_with_brute_force(graph, seed, unit, idle):
 
 
 @given(partite_graphs)
-def test_the_largest_partial_pick_agrees_with_brute_force(drawn):
+def test_the_largest_partial_pick_agrees_with_brute_force(either_way, drawn):
     graph, parts = drawn
     pick = gg.maximum_clique(gg.as_partite(graph, parts[::-1]))
     assert len(pick) == max(map(len, all_cliques(graph)))
     assert is_clique(graph, pick)
     assert list(pick) == sorted(pick, reverse=True)
+
+
+@given(plain_graphs.filter(len), seeds, st.integers(0, 3), st.booleans())
+def test_fixed_vertices_agree_with_brute_force(either_way, graph, seed, fixing, weighted):
+    fixed = set(np.random.default_rng(seed).choice(len(graph), fixing).tolist())
+    weight = drawn_weights(graph, seed, low=-10) if weighted else dict.fromkeys(graph, 1)
+    sums = {clique: sum(map(weight.get, clique)) for clique in all_cliques(graph) if fixed <= set(clique)}
+    result = gg.solve(graph, task="maximum", weight=weight if weighted else None, containing=fixed)
+    assert result.status == ("solved" if sums else "none")
+    assert sums.get(result.clique) == max(sums.values(), default=None)
 
 
 @pytest.mark.parametrize("order", WORD_EDGES)
@@ -94,9 +111,27 @@ def test_hard_neighbourhoods_outside_the_innermost_core(seed, threads):
 @pytest.mark.parametrize("seed", range(40))
 def test_branch_and_bound_is_exact_without_the_local_search(seed, monkeypatch):
     monkeypatch.setattr("gbnn_graph.solvers._maximum.local.Walk.go", lambda self, moves: None)
-    monkeypatch.setattr("gbnn_graph.solvers._maximum.dense._SLICE", 2000)  # so that threads split often
+    monkeypatch.setattr(
+        "gbnn_graph.solvers._maximum.dense._SLICE", 2000
+    )  # so that jobs split and reorder often
     graph = nx.gnp_random_graph(70, 0.5 + seed / 100, seed=seed)
     assert len(gg.maximum_clique(graph, threads=1 + seed % 3)) == len(gg.maximum_clique(graph, solver="mcq"))
+    weight, some = drawn_weights(graph, seed), graph.subgraph(range(52))
+    heaviest = gg.solve(some, task="maximum", weight=weight, threads=1 + seed % 3)
+    assert heaviest.weight == max(sum(map(weight.get, clique)) for clique in nx.find_cliques(some))
+
+
+def test_a_dense_geometric_graph_is_reordered_on_the_way_down():
+    points = np.random.default_rng(5).random((700, 2))
+    near = np.linalg.norm(points[:, None] - points, axis=2) < 0.6
+    assert len(gg.maximum_clique(near, node_limit=100_000)) == 226  # as MCQD finds, far more slowly
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_the_parts_of_model_rb_are_recovered_in_any_order(seed):
+    assert (
+        len(gg.maximum_clique(shuffled(gg.generators.model_rb(30, seed=seed), seed), node_limit=10**6)) == 30
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -116,7 +151,7 @@ def test_the_node_limit_is_exact_and_leaves_a_clique(threads):
     assert is_clique(graph, result.clique)
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(6))
 @pytest.mark.parametrize("name", ["frb30-15-1.mis", "frb35-17-1.mis.gz", "frb40-19-1.mis.gz"])
 def test_bhoslib_is_proved_without_its_parts_or_its_order(shared, name, seed):
     graph = shuffled(gg.read(shared / "instances" / "bhoslib" / name, complement=True), seed)

@@ -27,6 +27,11 @@ def pack(flags: Flags) -> Words:
     return packed.view(np.uint64)
 
 
+def full_row(bits: int) -> Words:
+    """The row whose first `bits` bits are set."""
+    return pack(np.ones(bits, np.bool_))
+
+
 def unpack(words: Words, bits: int) -> Flags:
     """Unpack the first `bits` bits of the last axis."""
     return np.unpackbits(words.view(np.uint8), axis=-1, count=bits, bitorder="little").view(np.bool_)

@@ -75,8 +75,8 @@ def listed(labels: Labels, groups: Groups) -> Partition:
         times = np.bincount(members, minlength=len(part))
         if times.max() > 1:
             first, second = blocks.part[members == times.argmax()][:2]
-            raise repeated(labels.items[times.argmax()], names[first], names[second])
-        raise InputError(f"the vertex {labels.items[times.argmin()]!r} is in no part")
+            raise repeated(labels.items[int(times.argmax())], names[first], names[second])
+        raise InputError(f"the vertex {labels.items[int(times.argmin())]!r} is in no part")
     return Partition(blocks.names, members, blocks.bounds, part)
 
 

@@ -173,10 +173,8 @@ def run(graph: Graph, solver: Solver, request: Request, fixed: Sequence[int], bu
     """Answer a request. `build` is the time already spent on converting."""
     require_support(solver, request)
     start = clock()
-    if request.task != "maximum" and hasattr(solver, "_solve_containing"):
-        answer = solver._solve_containing(graph, request, fixed)
-    else:
-        answer = _Problem(graph, solver, request, fixed).solve()
+    answer = solver._solve_containing(graph, request, fixed) if hasattr(solver, "_solve_containing") else None
+    answer = answer or _Problem(graph, solver, request, fixed).solve()
     return _result(graph, solver, request, answer, build, clock() - start)
 
 

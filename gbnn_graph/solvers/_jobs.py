@@ -43,7 +43,7 @@ class Job(Protocol):
     """A share of a search tree."""
 
     def run(self, limit: int) -> tuple[int, list["Job"]]:
-        """Work for one slice of at most `limit` nodes. Return the nodes, and what is left; its last goes first."""
+        """Work one slice of at most `limit` nodes. Return the nodes, and the jobs left, the next last."""
 
     def split(self) -> "Job | None":
         """Give away about half of what is left, if that is possible."""
@@ -96,7 +96,7 @@ class _Crew:
 def run_jobs(
     jobs: list[Job], tally: Tally, budget: Budget, threads: int = 1, slices: int = UNLIMITED
 ) -> Status | None:
-    """Work until no job is left, the tally has enough, or `slices` are done. Return any limit that ended it."""
+    """Work until no job is left, the tally has enough, or `slices` are done. Return any limit reached."""
     alone = 4 if threads > 1 else slices  # threads are not worth starting for less
     while jobs and slices > 0 and not tally.enough:
         if alone > 0:

@@ -1,6 +1,8 @@
 """The default solver, which picks its strategy from the graph. docs/speed.md describes the method."""
 
+import functools
 from collections.abc import Sequence
+from types import ModuleType
 
 from gbnn_graph._clock import clock, paused
 from gbnn_graph.graph import Graph, PartiteGraph
@@ -14,6 +16,14 @@ from gbnn_graph.solvers._protocol import TASKS, Answer, Cliques, Request, Status
 __all__ = ["Auto"]
 
 _GOALS = {"first": LISTING, "count": COUNTING, "heaviest": HEAVIEST}
+
+
+@functools.cache
+def _strategy() -> ModuleType:
+    """The search for a maximum clique, which the other tasks need not import."""
+    with paused():
+        from gbnn_graph.solvers._maximum import strategy
+    return strategy
 
 
 class Auto:
@@ -33,17 +43,16 @@ class Auto:
 
     def solve(self, graph: Graph, request: Request) -> Answer:
         """Answer a request, as `Solver` describes."""
-        if request.task != "maximum" and isinstance(graph, PartiteGraph):
-            return self._solve_containing(graph, request, ())
-        with paused():
-            from gbnn_graph.solvers._maximum.strategy import maximum
-        return maximum(graph, request)
+        return self._solve_containing(graph, request, ()) or _strategy().maximum(graph, request)
 
     def iterate(self, graph: PartiteGraph, request: Request) -> Cliques:
         """Yield the vertex indices of each clique, as `Solver` describes."""
         return self._iterate_containing(graph, request, ())
 
-    def _solve_containing(self, graph: PartiteGraph, request: Request, fixed: Sequence[int]) -> Answer:
+    def _solve_containing(self, graph: Graph, request: Request, fixed: Sequence[int]) -> Answer | None:
+        """Answer on the graph as it is, or give None if cutting it down to the fixed vertices pays."""
+        if request.task == "maximum" or not isinstance(graph, PartiteGraph):
+            return _strategy().among_few(graph, request, fixed)
         start, tally = clock(), Tally()
         jobs = first_jobs(graph, Aim(_GOALS[request.task], tally), request.weights, fixed)
         built = clock() - start

@@ -1,7 +1,7 @@
 """Colouring bounds: which candidates of a node must be branched on, and how much each can lead to.
 
-Bit sets lie end to end in one array, `words` words each. Each function lists vertices with rising bounds, such
-that no clique among a vertex, those listed before it and the unlisted ones is heavier than its bound.
+Bit sets lie end to end in one array, `words` words each. Each function lists vertices with rising bounds,
+such that no clique among a vertex, those listed before it and the unlisted ones is heavier than its bound.
 """
 
 from gbnn_graph._jit import inline
@@ -10,6 +10,9 @@ from gbnn_graph.graph._words import bit, drop_lowest, lowest, popcount, unsigned
 
 # The first sets of the scratch. The colour classes follow.
 UNCOLOURED, FITTING, SHARED, CLASSES = range(4)
+_CHECKS = (
+    5000  # pairs of classes tried at one node; with hundreds of classes, more would cost ten times the gain
+)
 
 
 @inline
@@ -48,12 +51,24 @@ def _take_class(rows: Words, words: int, sets: Words, at: int) -> int:
 
 
 @inline
-def _absorb(rows: Words, words: int, sets: Words, free: Indices, classes: int, v: int) -> int:
+def _meets(sets: Words, at: int, other: Words, there: int, words: int) -> bool:
+    common = unsigned(0)
+    for w in range(words):
+        common |= sets[unsigned(at + w)] & other[unsigned(there + w)]
+    return common != 0
+
+
+@inline
+def _absorb(
+    rows: Words, words: int, sets: Words, free: Indices, classes: int, v: int, checks: int
+) -> tuple[bool, int, int]:
     """Try to add v to the first `classes` of the classes `free` without raising their bound.
 
-    If v has one neighbour u in a class, and another class has no common neighbour of the two, then v and both
-    classes give at most two clique vertices (San Segundo et al. 2015). Those classes cannot serve again.
-    Returns how many classes are still free, or -1 if v could not be added.
+    Say that v has one neighbour u in a class. If u fits in another class, it moves there and v takes its
+    place (Tomita's re-colouring). If the other class only lacks a common neighbour of the two, then v and
+    both classes give at most two clique vertices (San Segundo's infra-chromatic bound), and cannot serve
+    again.
+    Returns whether v was added, how many classes are still free, and how many of the `checks` are left.
     """
     row = v * words
     for first in range(classes):
@@ -64,27 +79,33 @@ def _absorb(rows: Words, words: int, sets: Words, free: Indices, classes: int, v
             u += ((w << 6) + lowest(word)) * (word != 0)
         if met == 0:
             sets[unsigned(at + (v >> 6))] |= bit(v)
-            return classes
+            return True, classes, checks
         if met > 1:
             continue
         for w in range(words):
             sets[unsigned(SHARED * words + w)] = rows[unsigned(row + w)] & rows[unsigned(u * words + w)]
+        checks -= classes
         for second in range(classes):
-            common = unsigned(0)
-            for w in range(words):
-                common |= sets[unsigned(free[second] + w)] & sets[unsigned(SHARED * words + w)]
-            if common == 0 and second != first:
+            if _meets(sets, free[second], sets, SHARED * words, words) or second == first:
+                continue
+            if _meets(sets, free[second], rows, u * words, words):
                 free[max(first, second)] = free[classes - 1]
                 free[min(first, second)] = free[classes - 2]
-                return classes - 2
-    return -1
+                return True, classes - 2, checks
+            sets[unsigned(free[second] + (u >> 6))] |= bit(u)
+            sets[unsigned(at + (u >> 6))] ^= bit(u)
+            sets[unsigned(at + (v >> 6))] |= bit(v)
+            return True, classes, checks
+        if checks <= 0:
+            break
+    return False, classes, checks
 
 
 @inline
 def by_colour(
     rows: Words, words: int, sets: Words, free: Indices, slack: int, listed: Indices, bounds: Array, end: int
 ) -> int:
-    """For unit weights. List the uncoloured set from `end` on, but for `slack` colours. Return the new end."""
+    """Unit weights: list the uncoloured set from `end` on, but for `slack` colours. Return the new end."""
     left = _copy(sets, 0, sets, 0, words)
     if left <= slack:
         return end
@@ -93,7 +114,7 @@ def by_colour(
         free[colour] = (CLASSES + colour) * words
         left -= _take_class(rows, words, sets, free[colour])
         colour += 1
-    classes = colour
+    classes, checks = colour, _CHECKS
     while left:
         colour += 1
         _copy(sets, FITTING * words, sets, 0, words)
@@ -104,10 +125,10 @@ def by_colour(
                 word = drop_lowest(word)
                 sets[unsigned(w)] ^= bit(v)
                 left -= 1
-                still = _absorb(rows, words, sets, free, classes, v)
-                if still >= 0:
-                    classes = still
-                    continue
+                if checks > 0:
+                    absorbed, classes, checks = _absorb(rows, words, sets, free, classes, v, checks)
+                    if absorbed:
+                        continue
                 listed[unsigned(end)], bounds[unsigned(end)] = v, colour
                 end += 1
                 word &= ~rows[unsigned(v * words + w)]

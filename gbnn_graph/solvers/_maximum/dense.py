@@ -6,12 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from gbnn_graph.graph._adjacency import Dense
-from gbnn_graph.graph._bits import Array, Indices, Words, pack
+from gbnn_graph.graph._bits import Array, Indices, Words, full_row, unpack
 from gbnn_graph.solvers._jobs import Job, Tally
 from gbnn_graph.solvers._maximum import search
+from gbnn_graph.solvers._maximum.peeling import degeneracy_order
 
 UNIT_WEIGHTS = np.empty(0, np.int64)
-_SLICE = 1 << 19
+_SLICE = 1 << 18
+_PAIRS_A_SLICE = 1 << 17  # ordering a subgraph with this many pairs of vertices takes about one slice
 
 
 class Ordered(NamedTuple):
@@ -21,6 +23,7 @@ class Ordered(NamedTuple):
     names: Indices  # of its vertices in the caller's graph
     weights: Array  # or `UNIT_WEIGHTS`
     depth: int  # no clique has more vertices
+    by_class: bool = False  # the order lists colour classes, and is worth keeping in every subgraph
 
     @classmethod
     def of(cls, rows: Words, names: Indices, weights: Array, order: Indices, depth: int) -> "Ordered":
@@ -30,6 +33,13 @@ class Ordered(NamedTuple):
             weights[order] if len(weights) else weights,
             depth,
         )
+
+    @classmethod
+    def by_degeneracy(cls, rows: Words, vertices: Indices, names: Indices, weights: Array) -> "Ordered":
+        """The subgraph on some `vertices` of a larger graph, given its `rows`, in an order of its own."""
+        order, degeneracy = degeneracy_order(Dense(rows))
+        own = weights[vertices] if len(weights) else weights
+        return cls.of(rows, names[vertices], own, order, degeneracy + 1)
 
 
 class Branching:
@@ -44,15 +54,17 @@ class Branching:
         candidates: Words | None = None,
     ) -> None:
         self._graph, self._tally, self._outside = graph, tally, list(outside)
+        self._stuck = 0  # whole slices spent below the same branch of the root
         order, self._words = graph.rows.shape
         self._stack = stack = search.new_stack(order, graph.depth, graph.weights.dtype)
-        stack.candidates[: self._words] = pack(np.ones(order, np.bool_)) if candidates is None else candidates
+        stack.candidates[: self._words] = full_row(order) if candidates is None else candidates
         stack.starts[0], stack.ends[0], stack.gained[0] = 0, -1, weight
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
         graph, stack = self._graph, self._stack
         stack.best[0] = self._tally.weight
         pause = _SLICE // (1 + self._words // 4)  # colouring takes time quadratic in the words
+        before = stack.ends.item(0)
         nodes = search.advance(graph.rows.ravel(), self._words, graph.weights, stack, pause, limit)
         depth, improved = stack.registers.tolist()
         if improved:
@@ -60,7 +72,28 @@ class Branching:
                 self._outside + graph.names[stack.clique[:improved]].tolist(), stack.best.item()
             )
             stack.registers[search.IMPROVED] = 0
+        self._stuck = self._stuck + 1 if depth > 0 and stack.ends.item(0) == before else 0
+        if self._stuck and not graph.by_class and (fresh := self._reordered()):
+            return nodes, [self, fresh]
         return nodes, [self] if depth >= 0 else []
+
+    def _reordered(self) -> Job | None:
+        """Give away the rest of the root's current branch, once it has cost as much as a new order would.
+
+        An order that suits the whole graph can colour a subgraph badly, and a subgraph takes fewer words.
+        """
+        graph, stack = self._graph, self._stack
+        left = unpack(stack.candidates[self._words : 2 * self._words], len(graph.rows))
+        if stack.registers[search.DEPTH] > 1:
+            left[stack.chosen[1]] = True
+        kept = np.flatnonzero(left)
+        if self._stuck * _PAIRS_A_SLICE < len(kept) ** 2:
+            return None
+        self._stuck = stack.registers[search.DEPTH] = 0
+        rows = Dense(graph.rows).induced(kept).rows()
+        subgraph = Ordered.by_degeneracy(rows, kept, graph.names, graph.weights)
+        outside = [*self._outside, graph.names.item(stack.chosen[0])]
+        return Branching(subgraph, self._tally, outside, stack.gained[1])
 
     def split(self) -> Job | None:
         """Give away the untried branches of the shallowest node that has any worth trying."""

@@ -14,7 +14,7 @@ _SLICE = 1 << 21
 
 
 @inline
-def _draw(registers: Indices, below: int) -> int:
+def _draw(registers: Indices, below: int) -> np.int64:
     """A number in 0..below-1 from Knuth's linear congruential generator, so that every run is the same."""
     state = unsigned(registers[_RANDOM]) * unsigned(6364136223846793005) + unsigned(1442695040888963407)
     registers[_RANDOM] = state

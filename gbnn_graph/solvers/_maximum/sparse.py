@@ -1,8 +1,8 @@
 """The maximum clique search on a sparse graph: one small search for each vertex (after Rossi et al. 2013).
 
-In degeneracy order a vertex has few earlier neighbours, never more than its core number. Every clique is found
-from its last vertex, so only those neighbours ever become bit rows, and most vertices are ruled out by their
-number alone.
+In degeneracy order a vertex has few earlier neighbours, never more than its core number. Every clique is
+found from its last vertex, so only those neighbours ever become bit rows, and most vertices are ruled out by
+their number alone.
 """
 
 from typing import NamedTuple
@@ -10,12 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from gbnn_graph._jit import hot
-from gbnn_graph.graph._adjacency import Dense, Sparse
+from gbnn_graph.graph._adjacency import Sparse
 from gbnn_graph.graph._bits import Array, Indices, Words, words_for
 from gbnn_graph.graph._subgraphs import bit_rows_of, induce
 from gbnn_graph.solvers._jobs import Job, Tally
 from gbnn_graph.solvers._maximum.dense import Branching, Ordered
-from gbnn_graph.solvers._maximum.peeling import degeneracy_order
 from gbnn_graph.solvers._maximum.search import DEPTH, IMPROVED, Stack, advance, new_stack, plant
 
 _EASY_VERTICES = 512
@@ -33,10 +32,7 @@ class Oriented(NamedTuple):
 
     def around(self, vertices: Indices) -> Ordered:
         """The subgraph on some vertices, in a degeneracy order of its own."""
-        rows = bit_rows_of(self.earlier, vertices)
-        order, degeneracy = degeneracy_order(Dense(rows))
-        weights = self.weights[vertices] if len(self.weights) else self.weights
-        return Ordered.of(rows, self.names[vertices], weights, order, degeneracy + 1)
+        return Ordered.by_degeneracy(bit_rows_of(self.earlier, vertices), vertices, self.names, self.weights)
 
 
 @hot

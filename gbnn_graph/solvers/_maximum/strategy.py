@@ -1,13 +1,16 @@
 """How `auto` finds a maximum clique: which searches run, and in what turns."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph._adjacency import Dense, Sparse
-from gbnn_graph.graph._bits import Array, Indices
-from gbnn_graph.solvers._budget import Budget
+from gbnn_graph.graph._bits import Array, Indices, full_row, pack
+from gbnn_graph.solvers._budget import UNLIMITED, Budget
+from gbnn_graph.solvers._dispatch import is_clique
 from gbnn_graph.solvers._jobs import Job, Tally, run_jobs
-from gbnn_graph.solvers._maximum.classes import colour_classes
+from gbnn_graph.solvers._maximum.classes import Classes, colour_classes
 from gbnn_graph.solvers._maximum.dense import UNIT_WEIGHTS, Branching, Ordered
 from gbnn_graph.solvers._maximum.local import Walk
 from gbnn_graph.solvers._maximum.peeling import degeneracy_order, earlier_neighbors
@@ -16,6 +19,7 @@ from gbnn_graph.solvers._partite import dense as partite
 from gbnn_graph.solvers._partite.search import LISTING
 from gbnn_graph.solvers._protocol import Answer, Request, Status
 
+_FEW = 48  # candidates
 _ALWAYS_WHOLE = 256  # vertices
 _NEAR = 0.7  # a colouring looks tight if a known clique meets this share of its classes
 
@@ -33,20 +37,23 @@ class _Search:
         if not self.over:
             self.limit = run_jobs(jobs, tally, self.budget, self.threads, slices)
 
-    def dense(self, graph: Ordered, classes: tuple[Indices, Indices] | None) -> None:
-        """Branch and bound, in ever longer turns with local search and the search for a clique of all classes.
+    def dense(self, graph: Ordered, parts: Classes | None) -> None:
+        """Branch and bound, in ever longer turns with local search and the search across colour classes.
 
         With k colour classes no clique has more than k vertices, so one that meets them all is a maximum. The
         partite search finds it, or proves that there is none, far sooner than branch and bound would.
+
+        Branching class by class is many times faster on a partite graph, and many times slower on some others
+        that colour as well. So unless the parts are given, both orders take turns, and the first to end wins.
         """
         tally, walk = self.tally, Walk(graph, self.tally)
         walk.go(2 * graph.depth)
-        jobs: list[Job] = [Branching(graph, tally)]
-        self.run(jobs, tally, 1)
-        if not jobs or self.over:
+        trees: list[list[Job]] = [[Branching(graph, tally)]]
+        self.run(trees[0], tally, 2)
+        if not trees[0] or self.over:
             return
         walk.go(16 * len(graph.names))
-        unit = len(graph.weights) == 0
+        unit, classes = len(graph.weights) == 0, parts
         if unit and classes is None:
             classes = colour_classes(graph.rows, int(tally.weight / _NEAR), self.budget)
         across: list[Job] = []
@@ -54,37 +61,42 @@ class _Search:
         if classes is not None:
             members, bounds = classes
             colours = len(bounds) - 1
-            jobs = [Branching(Ordered.of(graph.rows, graph.names, graph.weights, members, colours), tally)]
+            by_class = Ordered.of(graph.rows, graph.names, graph.weights, members, colours)
+            trees = [[Branching(by_class._replace(by_class=True), tally)], *(trees if parts is None else [])]
             if unit:
+                self.cap(colours)
                 packed = partite.Packed(graph.rows, members, bounds, None, graph.names)
                 across = [partite.Dense(packed, partite.Aim(LISTING, whole), np.empty(0, np.int64))]
         turn = 8
-        while jobs and not self.over:
+        while not self.over:
             if across:
-                self.run(across, whole, 8 * turn)
+                self.run(across, whole, 4 * turn)
                 if whole.cliques:
                     tally.offer(whole.cliques[0], colours)
-                if whole.cliques or not across:
-                    self.cap(colours if whole.cliques else colours - 1)
-            self.run(jobs, tally, turn)
-            if jobs and not self.over:
+                elif not across:
+                    self.cap(colours - 1)
+            for jobs in trees:
+                self.run(jobs, tally, turn)
+                if not jobs:
+                    return
+            if not self.over:
                 walk.go(1 << 30)
-            turn = min(2 * turn, 64)
+            turn = min(2 * turn, 128)
 
     def cap(self, size: int) -> None:
         """Record that no clique of the graph being searched has more than `size` vertices."""
-        self.tally.ceiling = size
+        self.tally.ceiling = min(size, self.tally.ceiling or size)
 
     def sparse(self, graph: Oriented) -> None:
-        """Search the innermost core as a whole, which gives a good clique, and then from each other vertex."""
+        """Search the innermost core as a whole, for a good clique, and then from each other vertex."""
         order, ceiling = graph.earlier.order, self.tally.ceiling
         core = min(order, 2 * graph.depth)
         self.dense(graph.around(np.arange(core)), None)
         self.tally.ceiling = ceiling
-        self.run([Sweep(graph, self.tally, np.arange(core, order))], self.tally, 1 << 62)
+        self.run([Sweep(graph, self.tally, np.arange(core, order))], self.tally, UNLIMITED)
 
 
-def _parts_as_classes(graph: PartiteGraph, order: Indices) -> tuple[Indices, Indices]:
+def _parts_as_classes(graph: PartiteGraph, order: Indices) -> Classes:
     return graph._partition.part[order].argsort(kind="stable"), np.unique(graph._partition.bounds)
 
 
@@ -103,11 +115,30 @@ def maximum(graph: Graph, request: Request) -> Answer:
     tally = Tally()
     search = _Search(request, tally)
     prepared, order = _prepared(graph, UNIT_WEIGHTS if request.weights is None else request.weights)
-    classes = _parts_as_classes(graph, order) if isinstance(graph, PartiteGraph) else None
+    parts = _parts_as_classes(graph, order) if isinstance(graph, PartiteGraph) else None
     if request.weights is None:
-        search.cap(prepared.depth if classes is None else min(prepared.depth, len(classes[1]) - 1))
+        search.cap(prepared.depth if parts is None else min(prepared.depth, len(parts[1]) - 1))
     if isinstance(prepared, Ordered):
-        search.dense(prepared, classes)
+        search.dense(prepared, parts)
     else:
         search.sparse(prepared)
     return Answer(search.limit or Status.SOLVED, tally.best, nodes=search.budget.nodes)
+
+
+def among_few(graph: Graph, request: Request, fixed: Sequence[int]) -> Answer | None:
+    """Search the common neighbours of `fixed` in place, if they are too few to be worth ordering."""
+    if not isinstance(graph._adjacency, Dense) or not is_clique(graph, fixed):
+        return None
+    rows, weights = graph._adjacency.rows(), request.weights
+    candidates = rows[fixed[0]] if fixed else full_row(len(rows))
+    for v in fixed[1:]:
+        candidates = candidates & rows[v]
+    if weights is not None:
+        candidates = candidates & pack(weights > 0)
+    count = int.from_bytes(candidates.tobytes()).bit_count()
+    if count > _FEW or count * len(candidates) > 8 * _FEW:
+        return None
+    tally, budget = Tally(), Budget(request)
+    as_given = Ordered(rows, np.arange(len(rows)), UNIT_WEIGHTS if weights is None else weights, count)
+    limit = run_jobs([Branching(as_given, tally, candidates=candidates)], tally, budget)
+    return Answer(limit or Status.SOLVED, [*fixed, *(tally.best or ())], nodes=budget.nodes)

@@ -8,6 +8,7 @@ import numpy as np
 
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._bits import Array, Indices, Words
+from gbnn_graph.graph._vectors import LANES
 from gbnn_graph.solvers._jobs import Job, Tally
 from gbnn_graph.solvers._partite import layout, search, tree
 
@@ -32,7 +33,7 @@ class Packed:
         self.parts = len(bounds) - 1
         if self.parts > layout.MAX_PARTS:
             raise InputError(f"{self.parts:,} parts are past the limit of {layout.MAX_PARTS:,}")
-        if self.parts > layout.LANES or weights is not None:
+        if self.parts > LANES or weights is not None:
             vertices, bounds = _arranged(vertices, bounds, weights)
         self.vertices = vertices if names is None else names[vertices]
         self.weights = np.zeros(1, np.int64) if weights is None else weights[vertices]
@@ -62,7 +63,7 @@ class Aim(NamedTuple):
 
 
 class Dense:
-    """A job: the cliques of a packed graph that hold the rows `fixed`, each joined to the vertices `outside`."""
+    """A job: the packed graph's cliques that hold the rows `fixed`, each with the vertices `outside`."""
 
     def __init__(
         self, packed: Packed, aim: Aim, fixed: Indices, outside: Sequence[int] = (), weight: float = 0
@@ -102,7 +103,7 @@ class Dense:
             tally.offer(self._outside + listed[0], self._scores.item(search.BEST))
             return
         tally.cliques += [self._outside + clique for clique in listed] if self._outside else listed
-        self._wanted = min(2 * self._wanted, 1 + _MOST_LISTED // (packed.parts + 1))
+        self._wanted = min(16 * self._wanted, 1 + _MOST_LISTED // (packed.parts + 1))
 
     def split(self) -> Job | None:
         top = self._cells.item(tree.TOP)

@@ -1,11 +1,11 @@
 """How a partite graph is laid out in vectors.
 
 A *state* is a set of candidates. Each part has one 16-bit lane in a *block* of sixteen parts, and a block has
-as many vectors (*planes*) as its largest part needs: vertex i of a part is bit ``i % 16`` of its lane in plane
-``i // 16``. The top bit of a lane in the block's last plane says that the part is still open.
+as many vectors (*planes*) as its largest part needs: vertex i of a part is bit ``i % 16`` of its lane in
+plane ``i // 16``. The top bit of a lane in the block's last plane says that the part is still open.
 
-A vertex's *row* is laid out like a state. It has the neighbours, and every part's open bit but its own; in its
-own part it has the vertex alone. So one AND both assigns the vertex and narrows all the other parts.
+A vertex's *row* is laid out like a state. It has the neighbours, and every part's open bit but its own; in
+its own part it has the vertex alone. So one AND both assigns the vertex and narrows all the other parts.
 
 The *shape* is one array: a header, where each block starts, and the number of each part's first row.
 """

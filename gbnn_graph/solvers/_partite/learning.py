@@ -1,8 +1,8 @@
 """Which part to branch on: the one with the least candidates / failures.
 
-A part fails each time that a branch leaves it empty (after Boussemart et al. 2004, dom/wdeg). Blaming the part
-that was branched on as well gives larger trees. The search multiplies instead of dividing, so each part has a
-cost that falls as its failures grow.
+A part fails each time that a branch leaves it empty (after Boussemart et al. 2004, dom/wdeg). Blaming the
+part that was branched on as well gives larger trees. The search multiplies instead of dividing, so each part
+has a cost that falls as its failures grow.
 """
 
 from gbnn_graph._jit import inline

@@ -163,7 +163,7 @@ def _emptied(form: _Form, tree: Any, rows: Pointer, branch: Value, block: Value)
 
 
 def _emitter(body: Callable[..., Value], forms: list[tuple[int, int]]) -> Callable[..., Any]:
-    """Emit `body` for each (blocks, planes), where 0 blocks stands for any number, and pick one at run time."""
+    """Emit `body` for each (blocks, planes), where 0 blocks means any number, and pick one at run time."""
 
     def emit(context: Any, builder: Any, signature: Any, raw: Any) -> Any:
         code = Code(context, builder)

@@ -151,8 +151,8 @@ def advance(
 ) -> int:
     """Search on for about `pause` nodes and never more than `limit`, and return how many there were.
 
-    Cliques go into `found` as one row a part, end to end. It also pauses once that holds `wanted` of them; for
-    HEAVIEST, each replaces the last.
+    Cliques go into `found` as one row a part, end to end. It also pauses once that holds `wanted` of them;
+    for HEAVIEST, each replaces the last.
     """
     tree, most = tree_in(shape, cells, lanes), room_for(shape)
     top, nodes, room = cells[TOP], 0, 1

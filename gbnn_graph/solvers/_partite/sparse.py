@@ -1,7 +1,7 @@
 """The partite search as jobs on a large sparse graph, which never becomes one bit matrix.
 
-A sweep branches on the smallest part, and finishes each small, easy neighbourhood inside its kernel. Any other
-becomes a job of its own: a dense one if it is small enough, and otherwise another sweep.
+A sweep branches on the smallest part, and finishes each small, easy neighbourhood inside its kernel. Any
+other becomes a job of its own: a dense one if it is small enough, and otherwise another sweep.
 """
 
 from collections.abc import Sequence

@@ -15,7 +15,7 @@ _SLICE_EFFORT = 1 << 19
 
 @inline
 def _neighbors_among(starts: Indices, targets: Array, v: int, candidates: Indices, out: Indices) -> int:
-    """List the candidates next to v, reading the shorter list. Past the end of `out` they are only counted."""
+    """List the candidates next to v, reading the shorter list. Past the end of `out`, only count."""
     low, high, count = starts[v], starts[v + 1], 0
     every = len(candidates) == len(starts) - 1
     for i in range(min(high - low, len(candidates))):
