@@ -1,1 +1,1 @@
-"""The races and measurements behind docs/. Run one as ``python -m benchmarks.NAME``, or all with ``make bench``."""
+"""The measurements behind docs/. Run one as ``python -m benchmarks.NAME``, or all with ``make bench``."""

@@ -46,8 +46,9 @@ def command(seed: Annotated[int, typer.Option(min=0, metavar="N", help="Seed of 
     print(f"Stored {_STORED:,} random messages in {_CLUSTERS} clusters of {_SIZE} neurons.")
     print(f"Each is a clique, and {memory.density:.0%} of the possible edges now exist.\n")
 
-    print(f"One probe that ends in a bogus fixed point, with {_ERASED} of its symbols erased:")
-    shown = next((i for i, probe in enumerate(probes) if len(memory.settle(probe).bogus) > _CLUSTERS), 0)
+    print(f"A probe with {_ERASED} symbols erased, on which sum-of-max stalls and clique search does not:")
+    right = np.flatnonzero((memory.retrieve_many(probes).messages == messages).all(axis=1))
+    shown = next((i for i in right if len(memory.settle(probes[i]).bogus) > _CLUSTERS), 0)
     _follow(memory, messages[shown], probes[shown], seed)
 
     print(f"\nAll {_STORED:,} messages, each with {_ERASED} symbols erased:")

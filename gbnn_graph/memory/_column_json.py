@@ -50,11 +50,11 @@ def _read(value: Any) -> Hashable:
 
 
 def to_json(columns: Columns | None) -> bytes:
-    listed = columns and [
+    listed = [
         {"name": _written(name, name), "symbols": [_written(symbol, name) for symbol in symbols]}
-        for name, symbols in columns
+        for name, symbols in columns or ()
     ]
-    return json.dumps(listed, separators=(",", ":")).encode()
+    return json.dumps(listed or None, separators=(",", ":")).encode()
 
 
 def from_json(text: bytes) -> Columns | None:

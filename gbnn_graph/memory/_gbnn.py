@@ -88,7 +88,7 @@ class GBNN:
         return {"sizes": self.sizes, "rows": self._network.rows.copy(), "stored": self._stored}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._network = Network(state["sizes"], np.require(state["rows"], np.uint64, "CW"))
+        self._network = Network(state["sizes"], np.require(state["rows"], np.uint64, ["C", "W"]))
         self._stored = state["stored"]
 
     def __repr__(self) -> str:

@@ -36,5 +36,5 @@ class Network:
         return assemble_partite(labels, Dense(self.rows), {}, Partition.of_sizes(range(len(sizes)), sizes))
 
     def writable(self) -> "Network":
-        """A network with nothing derived yet, whose rows may change. They are copied if a graph shares them."""
+        """A network with nothing derived yet, whose rows may change: copied if a graph shares them."""
         return Network(self.sizes.tolist(), self.rows.copy() if "graph" in vars(self) else self.rows)

@@ -8,13 +8,13 @@ from functools import partial
 
 import numpy as np
 
-from gbnn_graph._clock import clock
 from gbnn_graph._jit import hot, inline
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._bits import Indices, Words
 from gbnn_graph.graph._words import drop_lowest, has_bit, lowest, span, unsigned
-from gbnn_graph.memory._answers import NODE_LIMIT, NONE, SOLVED, TIME_LIMIT, Answers
+from gbnn_graph.memory._answers import NODE_LIMIT, NONE, SOLVED, Answers
 from gbnn_graph.memory._method import Method, Piece
+from gbnn_graph.memory._slices import PROBE, STAGE, run_slices
 from gbnn_graph.memory._states import activate
 from gbnn_graph.memory._symbols import Probes
 from gbnn_graph.solvers._budget import UNLIMITED
@@ -25,16 +25,14 @@ from gbnn_graph.solvers._partite.workspace import Workspace, begin_in, new_works
 
 _FEW = 64  # cliques
 _SLICE_LANES = 1 << 22
-# The progress through a piece: the probe, and the goal of its search, or _UNSTARTED.
-_PROBE, _GOAL = range(2)
-_UNSTARTED = -1
+_UNSTARTED = 0  # as a stage; the others are the goals LISTING and HEAVIEST
 
 
 @inline
 def _list_candidates(
     rows: Words, bounds: Indices, probes: Probes, probe: int, active: Words, space: Workspace
 ) -> int:
-    """List the allowed neurons next to all the known ones. Return the unknown clusters, or -1 if none fits."""
+    """List the allowed neurons next to all the known ones. Return the unknown clusters; -1 if none fits."""
     activate(bounds, probes, probe, active)
     for cluster in range(len(bounds) - 1):
         if probes.symbols[probe, cluster] >= 0:
@@ -99,23 +97,23 @@ def _search_slice(
     rows, flat_rows, bounds, weights = network
     active, row_weights, scores, found = scratch
     cells, effort = space.cells, 0
-    while progress[_PROBE] < stop and effort < _SLICE_LANES:
-        probe, goal, parts = progress[_PROBE], progress[_GOAL], space.shape[PARTS]
+    while progress[PROBE] < stop and effort < _SLICE_LANES:
+        probe, goal, parts = progress[PROBE], progress[STAGE], space.shape[PARTS]
         again = goal == LISTING and cells[FOUND] == wanted  # too many to list
         if goal == _UNSTARTED:
             parts, goal = _list_candidates(rows, bounds, probes, probe, active, space), LISTING
             if parts < 0:
-                progress[_PROBE] += 1
+                progress[PROBE] += 1
                 continue
         elif again:
             goal = HEAVIEST
             heaviest_first(space.vertices, space.bounds, parts, weights)
             for row in range(space.bounds[parts]):
                 row_weights[row] = weights[space.vertices[row]]
-        if goal != progress[_GOAL]:
+        if goal != progress[STAGE]:
             if not begin_in(space, flat_rows, len(active), parts):
                 return False
-            cells[HAS_BEST], progress[_GOAL] = again, goal
+            cells[HAS_BEST], progress[STAGE] = again, goal
             effort += space.bounds[parts] * space.shape[WIDTH]
         shape, left = space.shape, limit - answers.nodes[probe]
         pause = 1 + _SLICE_LANES // shape[WIDTH]
@@ -133,13 +131,13 @@ def _search_slice(
         answers.status[probe] = (SOLVED if cliques else NONE) if finished else NODE_LIMIT
         answers.ambiguous[probe] = 1 if cliques > 1 else 0 if finished and cliques < wanted else -1
         if finished or nodes == left:
-            progress[_PROBE], progress[_GOAL] = probe + 1, _UNSTARTED
+            progress[PROBE], progress[STAGE] = probe + 1, _UNSTARTED
     return True
 
 
 def _run(wanted: int, piece: Piece) -> None:
     network, answers = piece.network, piece.answers
-    clusters, count = len(network.sizes), len(answers.status)
+    clusters = len(network.sizes)
     if clusters > MAX_PARTS:
         raise InputError(f"{clusters:,} clusters are past the search's limit of {MAX_PARTS:,}")
     weights = -network.degrees if wanted > 1 else np.zeros(network.neurons, np.int64)
@@ -151,20 +149,15 @@ def _run(wanted: int, piece: Piece) -> None:
         np.zeros(2, np.int64),
         np.empty(wanted * clusters, np.int64),
     )
-    limit = UNLIMITED if piece.node_limit is None else min(piece.node_limit, UNLIMITED)
-    progress, started = np.array([0, _UNSTARTED], np.int64), 0.0
-    while (probe := progress.item(_PROBE)) < count and not piece.cancelled.is_set():
-        if progress[_GOAL] == _UNSTARTED:
-            started = clock()
-        elif piece.time_limit is not None and clock() - started >= piece.time_limit:
-            answers.status[probe] = TIME_LIMIT
-            progress[:] = probe + 1, _UNSTARTED
-            continue
-        stop = count if piece.time_limit is None else probe + 1
+
+    def search_on(progress: Indices, stop: int, limit: int) -> None:
+        nonlocal space
         if not _search_slice(arrays, piece.probes, answers, space, scratch, progress, stop, wanted, limit):
             rows = (space.bounds[space.shape[PARTS]] + 1) * space.shape[WIDTH]
             needed = zip((rows, *sizes(space.shape)), (space.rows, space.cells, space.lanes), strict=True)
             space = new_workspace(network.neurons, clusters, *(max(2 * n, len(have)) for n, have in needed))
+
+    run_slices(piece, search_on)
 
 
 def method(name: str) -> Method:

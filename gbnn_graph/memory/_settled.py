@@ -22,7 +22,7 @@ def _named(network: Network, neurons: Indices) -> list[Neuron]:
 
 
 def active_graph(network: Network, active: Words, least: int = 0) -> PartiteGraph:
-    """A copy of the graph on the active neurons, without the clusters that have fewer than `least` of them."""
+    """A copy of the graph on the active neurons, without the clusters that have fewer than `least`."""
     neurons = np.flatnonzero(unpack(active, network.neurons))
     counts = np.diff(neurons.searchsorted(network.bounds))
     kept = np.flatnonzero(counts >= least)

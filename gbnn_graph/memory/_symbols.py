@@ -71,9 +71,10 @@ def _symbol(value: Any, row: int, cluster: int, size: int, hint: str = "") -> in
         isinstance(value, numbers.Real) and math.isfinite(value) and value == math.floor(value)
     ):
         raise InputError(f"{place}: the symbol {value!r} is not a whole number{hint}")
-    if not 0 <= value < size:
+    symbol: Any = value
+    if not 0 <= symbol < size:
         raise InputError(f"{place}: the symbol {value!r} is out of the range 0 to {size - 1}{hint}")
-    return int(value)
+    return int(symbol)
 
 
 def _checked(array: Array, sizes: Indices, erased: Flags | None, hint: str) -> Indices:
@@ -86,7 +87,7 @@ def _checked(array: Array, sizes: Indices, erased: Flags | None, hint: str) -> I
         row, cluster = np.argwhere(~good)[0].tolist()
         _symbol(array[row, cluster], row, cluster, sizes.item(cluster), hint)
     if erased is None:
-        return np.require(array, np.int64, "CW")
+        return np.require(array, np.int64, ["C", "W"])
     symbols = np.full(array.shape, ERASED, np.int64)
     np.copyto(symbols, array, casting="unsafe", where=~erased)
     return symbols
