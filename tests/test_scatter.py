@@ -62,6 +62,13 @@ def test_the_graph_goes_once_to_each_worker_and_the_nodes_do_not_depend_on_them(
     assert more_than_told.graphs < more_than_told.tasks / 2
 
 
+def test_a_split_costs_few_more_nodes_where_the_parts_differ_in_how_they_fail():
+    graph = gg.generators.model_rb(40, seed=1)
+    whole, split = (gg.solve(graph, task="count", executor=executor) for executor in (None, Apart(1)))
+    assert split.count == whole.count
+    assert split.nodes < 2 * whole.nodes
+
+
 def test_large_sparse_graphs_odd_labels_and_empty_parts():
     parts = [range(i, 6000, 3) for i in range(3)]
     chain = gg.PartiteGraph(parts, [(v, v + step) for v in range(5998) for step in (1, 2)])

@@ -41,7 +41,7 @@ def command(
     instances: Annotated[
         list[str] | None,
         typer.Argument(
-            metavar="FILE...",
+            metavar="FILE",
             help="Graph files, folders of them, or families such as model-rb:k=20,seed=1..5. "
             "With none, the report is built again from the rows in DIR.",
         ),

@@ -13,13 +13,14 @@ import numpy as np
 from gbnn_graph._clock import clock
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._bits import Indices
+from gbnn_graph.graph._bits import Array, Indices, unpack
 from gbnn_graph.graph._graph import assemble, assemble_partite
 from gbnn_graph.graph._labels import Labels
 from gbnn_graph.solvers import _dispatch
 from gbnn_graph.solvers._protocol import Request, Result, Solver, Status
 
 _PIECES = 512  # whatever the executor, so that the node count does not depend on it
+_LOOK_CELLS = 50_000_000  # of adjacency matrices, for all the splits of a count
 _TASKS_A_WORKER = 16
 _UNKNOWN_WIDTH = 64
 _KEPT = 4  # problems in a worker, which is never told that a count has ended
@@ -52,11 +53,24 @@ def width(executor: Executor) -> int:
     return getattr(executor, "_max_workers", None) or _UNKNOWN_WIDTH
 
 
+def _picks_left(graph: PartiteGraph, candidates: Indices, starts: Indices) -> Array:
+    """For each part, in proportion, the picks that remain once each of its vertices has been tried."""
+    joined = unpack(graph._adjacency.induced(candidates).rows(), len(candidates))
+    np.fill_diagonal(joined, True)
+    sizes = np.add.reduceat(joined, starts, axis=1, dtype=np.int32)
+    logs = np.log(np.maximum(sizes, 1)).sum(axis=1)
+    return np.add.reduceat(np.exp(logs - logs.max()) * sizes.all(axis=1), starts)
+
+
 def _pieces(graph: PartiteGraph, fixed: Sequence[int]) -> list[_Piece]:
-    """Split the piece with the most picks on its smallest part, again and again. The largest come first."""
+    """Split the piece with the most picks, again and again. The largest come first.
+
+    A piece starts without what `auto` learns of which parts fail, so a split on merely the smallest part can
+    cost several times the nodes. Looking one step ahead makes up for that, as far as it is affordable.
+    """
     part, parts = graph._partition.part, len(graph.part_names)
     heap: list[tuple[float, _Piece, Indices]] = []
-    whole: list[_Piece] = []  # not worth splitting: a part is empty, or at most one is open
+    whole: list[_Piece] = []  # not to be split: a part is empty, or at most one is open
 
     def add(piece: _Piece, candidates: Indices) -> None:
         sizes = np.unique(part[candidates], return_counts=True)[1]
@@ -67,16 +81,21 @@ def _pieces(graph: PartiteGraph, fixed: Sequence[int]) -> list[_Piece]:
 
     if not _dispatch.is_clique(graph, fixed):
         return [tuple(fixed)]
-    add(tuple(fixed), _dispatch.common_neighbors(graph, fixed))
-    while heap and len(heap) < _PIECES and len(whole) < 4 * _PIECES:
+    common, cells = _dispatch.common_neighbors(graph, fixed), 0
+    add(tuple(fixed), common[part[common].argsort(kind="stable")])
+    for _ in range(2 * _PIECES):
+        if not 0 < len(heap) < _PIECES or len(whole) > 4 * _PIECES:
+            break
         _, piece, candidates = heapq.heappop(heap)
-        open_parts, sizes = np.unique(part[candidates], return_counts=True)
-        branches = candidates[part[candidates] == open_parts[sizes.argmin()]].tolist()
+        _, starts, sizes = np.unique(part[candidates], return_index=True, return_counts=True)
+        cells += len(candidates) ** 2
+        best = (_picks_left(graph, candidates, starts) if cells < _LOOK_CELLS else sizes).argmin()
+        branches = candidates[starts[best] : starts[best] + sizes[best]].tolist()
         if len(branches) >= _PIECES:
             whole += [(*piece, v) for v in branches]
             break
         for v in branches:
-            add((*piece, v), np.intersect1d(candidates, graph._adjacency.neighbors(v), assume_unique=True))
+            add((*piece, v), candidates[np.isin(candidates, graph._adjacency.neighbors(v))])
     return [piece for _, piece, _ in sorted(heap)] + whole
 
 

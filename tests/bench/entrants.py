@@ -68,8 +68,8 @@ def fail(graph):
 
 
 def devour(graph):
-    hoard = b"x" * 200_000_000
-    hang(hoard)
+    _hoard = b"x" * 200_000_000
+    hang(graph)
 
 
 def dawdle(graph):

@@ -1,6 +1,7 @@
 """Each way that a run can end, and what a solver is given."""
 
 import os
+import shutil
 import sys
 import time
 
@@ -8,7 +9,7 @@ import networkx as nx
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.bench import _measure
+from gbnn_graph.bench import _measure, _process
 from gbnn_graph.solvers import Answer, Status
 from tests import oracle
 from tests.bench import entrants
@@ -58,6 +59,13 @@ def test_a_bad_run_is_a_row_and_the_next_is_unharmed(act, status, note):
     assert (bad.status, good.status, good.size) == (status, "solved", 2)
     assert note in bad.note
     assert len(results.problems) == (status == "wrong")
+
+
+@pytest.mark.skipif(not shutil.which("ps"), reason="it needs ps")
+def test_memory_is_watched_on_a_system_without_proc(monkeypatch):
+    monkeypatch.setattr(_process, "_HAS_PROC", False)
+    (row,) = gg.bench.run({"kite": KITE}, Plain("greedy", entrants.devour), memory_limit=100).rows
+    assert row.status == "memory_limit"
 
 
 @linux
