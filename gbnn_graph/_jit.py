@@ -3,9 +3,10 @@
 import contextlib
 import functools
 import hashlib
+import os
 import re
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -39,8 +40,26 @@ class _Cache(FunctionCache):
         super().__init__(function)
         self._cache_file._source_stamp = _fingerprint(Path(function.__code__.co_filename))
 
+    @contextlib.contextmanager
+    def _alone(self) -> Iterator[None]:
+        """Keep other processes out. Two that save at once could file one's code under the other's key."""
+        with contextlib.ExitStack() as stack:
+            with contextlib.suppress(ImportError, OSError):
+                import fcntl
+
+                folder = os.open(self.cache_path, os.O_RDONLY)
+                stack.callback(os.close, folder)
+                fcntl.flock(folder, fcntl.LOCK_EX)
+                stack.callback(fcntl.flock, folder, fcntl.LOCK_UN)  # a fork may have copied the descriptor
+            yield
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()  # slow the first time, and needs no lock
+        with self._alone():
+            return super().load_overload(signature, context)
+
     def save_overload(self, signature: Any, data: Any) -> None:
-        with contextlib.suppress(OSError):
+        with contextlib.suppress(OSError), self._alone():
             super().save_overload(signature, data)
 
 
