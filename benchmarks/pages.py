@@ -1,11 +1,14 @@
 """Put measured figures into the docs."""
 
 import re
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from gbnn_graph._files import replacing
+from gbnn_graph._reports import Markdown, markdown_table
 
 ROOT = Path(__file__).resolve().parents[1]
+_UNITS = ((1, "s"), (1e3, "ms"), (1e6, "µs"), (1e9, "ns"))
 
 
 def replace_block(path: str | Path, name: str, text: str) -> None:
@@ -18,3 +21,63 @@ def replace_block(path: str | Path, name: str, text: str) -> None:
         raise ValueError(f"{path} has {found} blocks named {name!r}, not one")
     with replacing(path) as stream:
         stream.write(page.encode())
+
+
+def duration(seconds: float) -> str:
+    """Three significant digits, in the unit that suits."""
+    scale, unit = next((s, u) for s, u in _UNITS if seconds * s >= 0.9995 or u == "ns")
+    return f"{float(f'{seconds * scale:.3g}'):,g} {unit}"
+
+
+def times(ratio: float) -> str:
+    return f"{ratio:,.0f}x" if ratio >= 99.5 else f"{ratio:.1f}x"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    """A table whose cells are Markdown of our own."""
+    titles, *cells = ([Markdown(cell) for cell in row] for row in (header, *rows))
+    return markdown_table(titles, cells)
+
+
+def _cells(page: str, name: str) -> list[list[str]]:
+    """The rows of the table in a block."""
+    lines = page.partition(f"<!-- measured: {name} -->")[2].partition("<!--")[0].strip().splitlines()
+    return [[cell.strip() for cell in line.strip("|").split("|")] for line in lines[2:]]
+
+
+def _span(ratios: Iterable[str]) -> str:
+    least, *_, most = sorted(ratios, key=lambda text: float(text[:-1].replace(",", "")))
+    return f"{least} to {most}"
+
+
+def update_headlines() -> None:
+    """Repeat the main figures of docs/speed.md in the README."""
+    page = (ROOT / "docs" / "speed.md").read_text(encoding="utf-8")
+    *families, _ = _cells(page, "families")
+    *dimacs, _ = _cells(page, "dimacs")
+    rows = [
+        [
+            "Counting cliques across parts, 39 random graphs",
+            "kpkc (C++)",
+            [c for r in families for c in r[4:]],
+        ],
+        ["Maximum clique, 15 DIMACS graphs", "MCQD (C++)", [row[3] for row in dimacs]],
+        [
+            "Retrieval, the paper's three scenarios",
+            "NumPy and igraph",
+            [r[3] for r in _cells(page, "memory")],
+        ],
+    ]
+    text = table(["Job", "Against", "Faster by"], ([job, rival, _span(each)] for job, rival, each in rows))
+    replace_block(ROOT / "README.md", "headlines", text)
+
+
+def publish(name: str, text: str, update: bool) -> None:
+    """Print a block of docs/speed.md, and with `update` put it there."""
+    print(f"\n{text}\n", flush=True)
+    if update:
+        replace_block(ROOT / "docs" / "speed.md", name, text)
+
+
+if __name__ == "__main__":
+    update_headlines()
