@@ -1,0 +1,45 @@
+# Each target sets up what it needs in .venv.
+PYTHON ?= python3
+BIN := .venv/bin
+# The folder with bhoslib/, dimacs/ and tables of categories that `make bench` reads; see docs/speed.md.
+DATA ?= ../shared
+
+.PHONY: demo test lint peers bench
+
+demo: .venv/base.done
+	$(BIN)/gbnn-graph demo
+
+test: .venv/dev.done
+	$(BIN)/pytest -q -n auto --maxprocesses 4
+
+lint: .venv/dev.done
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+peers: .venv/peers.done
+
+bench: .venv/peers.done
+	$(BIN)/python -m benchmarks.suite --update
+	$(BIN)/python -m benchmarks.races --update --instances $(DATA)/instances
+	$(BIN)/python -m benchmarks.pages
+	$(BIN)/python -m benchmarks.tables $(DATA)/tables
+	$(BIN)/gbnn-graph reproduce --out out/paper
+	$(BIN)/python -m benchmarks.update_paper out/paper
+
+.venv/base.done: pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+.venv/dev.done: .venv/base.done
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@
+
+# kpkc is compiled afresh for this CPU, so that it races at its best. That takes a C++ compiler.
+.venv/peers.done: .venv/dev.done
+	CFLAGS='-O3 -march=native' CXXFLAGS='-O3 -march=native' $(BIN)/python -m pip install --quiet \
+		--disable-pip-version-check --no-cache-dir --no-binary kpkc --no-deps --force-reinstall kpkc
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[peers]'
+	touch $@
