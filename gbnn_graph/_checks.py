@@ -4,6 +4,7 @@ import difflib
 import math
 import numbers
 from collections.abc import Iterable
+from typing import Any
 
 from gbnn_graph.errors import InputError
 
@@ -13,7 +14,7 @@ def whole_number(name: str, value: object, least: int = 0) -> int:
     if type(value) is int and value >= least:
         return value
     if isinstance(value, numbers.Real) and not isinstance(value, bool) and math.isfinite(value):
-        number = math.floor(value)
+        number: Any = math.floor(value)
         if number == value and number >= least:
             return int(number)
     raise InputError(f"{name} must be a whole number of at least {least}, not {value!r}")

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
+import numpy.ma  # noqa: F401 (Numba would import it in the first call of a kernel, on the clock)
 from numba import njit
 from numba.core import event
 from numba.core.caching import FunctionCache

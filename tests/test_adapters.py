@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 
 import networkx as nx
 import pytest
@@ -120,3 +121,9 @@ def test_networkx_outlives_the_recursion_limit():
 def test_networkx_sums_floats_without_rounding():
     graph = nx.Graph([(0, 1), (2, 3)])
     assert gg.maximum_clique(graph, weight={0: 1e30, 1: 0.25, 2: 1e30, 3: 0.5}, solver="networkx") == (2, 3)
+
+
+def test_mcqd_cpp_says_that_it_must_load_in_the_main_thread(monkeypatch):
+    monkeypatch.delitem(sys.modules, "cysignals", raising=False)
+    with ThreadPoolExecutor(1) as pool, pytest.raises(gg.InputError, match="main thread"):
+        pool.submit(solver_class("mcqd-cpp")).result()

@@ -4,6 +4,8 @@ Bit sets lie end to end in one array, `words` words each. Each function lists ve
 such that no clique among a vertex, those listed before it and the unlisted ones is heavier than its bound.
 """
 
+import numpy as np
+
 from gbnn_graph._jit import inline
 from gbnn_graph.graph._bits import Array, Indices, Words
 from gbnn_graph.graph._words import bit, drop_lowest, lowest, popcount, unsigned
@@ -102,10 +104,9 @@ def _absorb(
 
 
 @inline
-def by_colour(
+def _by_colour(
     rows: Words, words: int, sets: Words, free: Indices, slack: int, listed: Indices, bounds: Array, end: int
 ) -> int:
-    """Unit weights: list the uncoloured set from `end` on, but for `slack` colours. Return the new end."""
     left = _copy(sets, 0, sets, 0, words)
     if left <= slack:
         return end
@@ -134,6 +135,26 @@ def by_colour(
                 word &= ~rows[unsigned(v * words + w)]
                 _drop_neighbors(sets, FITTING * words, rows, v * words, w + 1, words)
     return end
+
+
+@inline
+def by_colour(
+    rows: Words, words: int, sets: Words, free: Indices, slack: int, listed: Indices, bounds: Array, end: int
+) -> int:
+    """Unit weights: list the uncoloured set from `end` on, but for `slack` colours. Return the new end.
+
+    Each short width gets a copy of the code, in which the compiler knows `words` and unrolls the loops.
+    """
+    rest = sets, free, slack, listed, bounds, end
+    if words == 1:
+        return _by_colour(rows, np.int64(1), *rest)
+    if words == 2:
+        return _by_colour(rows, np.int64(2), *rest)
+    if words == 3:
+        return _by_colour(rows, np.int64(3), *rest)
+    if words == 4:
+        return _by_colour(rows, np.int64(4), *rest)
+    return _by_colour(rows, words, *rest)
 
 
 @inline

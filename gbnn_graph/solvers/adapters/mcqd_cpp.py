@@ -1,9 +1,12 @@
 """Konc and Janežič's own C++ program, as packaged in passagemath-mcqd, as a solver."""
 
+import sys
+import threading
 from collections.abc import Iterator
 
 from gbnn_graph._clock import clock
 from gbnn_graph._extras import require
+from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph
 from gbnn_graph.solvers._protocol import Answer, Request, Status
 from gbnn_graph.solvers._size import refuse_large
@@ -52,6 +55,10 @@ class McqdCpp:
     supports = frozenset({"maximum"})
 
     def __init__(self) -> None:
+        if "cysignals" not in sys.modules and threading.current_thread() is not threading.main_thread():
+            raise InputError(
+                f"the solver {self.name!r} installs signal handlers, so use it first in the main thread"
+            )
         self._mcqd = require("sage.graphs.mcqd", "peers", f"the solver {self.name!r}").mcqd
 
     def solve(self, graph: Graph, request: Request) -> Answer:
