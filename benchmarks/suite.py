@@ -9,7 +9,7 @@ from pathlib import Path
 
 from benchmarks.pages import ROOT, duration, publish, table, times
 
-Times = dict[str, dict[str, float]]  # seconds, by row and column
+Times = dict[str, dict[str, float]]  # seconds or a gain, by row and column
 
 
 def measured(name: str) -> Times:
@@ -22,7 +22,8 @@ def measured(name: str) -> Times:
         rows: Times = {}
         for entry in json.loads(path.read_text())["benchmarks"]:
             about = entry["extra_info"]
-            rows.setdefault(about["row"], {})[about["column"]] = entry["stats"]["min"] / about["each"]
+            best = entry["stats"]["min"] / about["each"]
+            rows.setdefault(about["row"], {})[about["column"]] = about.get("gain", best)
     return rows
 
 
@@ -46,7 +47,7 @@ def memory(rows: Times) -> str:
                 duration(row["first"]),
                 times(row["yardstick"] / row["first"]),
                 duration(row["likeliest"]),
-                times(row["first"] / row["two threads"]),
+                times(row["two threads"]),
                 duration(row["store"]),
                 times(row["yardstick store"] / row["store"]),
             ]

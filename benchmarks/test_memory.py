@@ -1,5 +1,7 @@
 """Storing and retrieving in the paper's scenarios, beside the yardstick."""
 
+import statistics
+import time
 from types import SimpleNamespace
 
 import numpy as np
@@ -48,16 +50,33 @@ def test_yardstick(measure, case):
     assert all(message in case.memory for message in found)
 
 
-@pytest.mark.parametrize(("method", "threads"), [("first", 1), ("likeliest", 1), ("first", 2)])
-def test_retrieve_many(measure, case, method, threads):
+@pytest.mark.parametrize("method", ["first", "likeliest"])
+def test_retrieve_many(measure, case, method):
     answers = measure(
         case.name,
-        method if threads == 1 else "two threads",
-        lambda: case.memory.retrieve_many(case.probes, method=method, threads=threads),
+        method,
+        lambda: case.memory.retrieve_many(case.probes, method=method),
         rounds=10,
         each=PROBES,
     )
     assert (answers.status == "solved").all()
+
+
+def test_two_threads(measure, benchmark, case):
+    """One thread and two take turns, since a machine's speed can drift by more than the gain."""
+    gains = []
+
+    def both():
+        seconds = []
+        for threads in (1, 2):
+            start = time.perf_counter()
+            answers = case.memory.retrieve_many(case.probes, method="first", threads=threads)
+            seconds.append(time.perf_counter() - start)
+        gains.append(seconds[0] / seconds[1])
+        return answers
+
+    assert (measure(case.name, "two threads", both, rounds=40).status == "solved").all()
+    benchmark.extra_info["gain"] = statistics.median(gains)
 
 
 def test_store(measure, case):

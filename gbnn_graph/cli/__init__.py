@@ -1,5 +1,7 @@
 """The command ``gbnn-graph``. Each subcommand is the function ``command`` in the module of its name."""
 
+import atexit
+import gc
 import importlib
 import os
 import sys
@@ -95,6 +97,10 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     gbnn-graph ...
     exit code 0
     """
+    if arguments is None:
+        # The process is ours, and collecting garbage among Numba's objects would take a third of a short run.
+        gc.set_threshold(100_000)
+        atexit.register(gc.freeze)
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_: note(f"warning: {message}")
         sys.exit(_run((sys.argv[1:] if arguments is None else arguments) or ["--help"]))
