@@ -111,6 +111,7 @@ def test_hard_neighbourhoods_outside_the_innermost_core(seed, threads):
 @pytest.mark.parametrize("seed", range(40))
 def test_branch_and_bound_is_exact_without_the_local_search(seed, monkeypatch):
     monkeypatch.setattr("gbnn_graph.solvers._maximum.local.Walk.go", lambda self, moves: None)
+    monkeypatch.setattr("gbnn_graph.solvers._maximum.strategy.offer_greedy", lambda graph, tally: None)
     monkeypatch.setattr(
         "gbnn_graph.solvers._maximum.dense._SLICE", 2000
     )  # so that jobs split and reorder often
@@ -119,6 +120,15 @@ def test_branch_and_bound_is_exact_without_the_local_search(seed, monkeypatch):
     weight, some = drawn_weights(graph, seed), graph.subgraph(range(52))
     heaviest = gg.solve(some, task="maximum", weight=weight, threads=1 + seed % 3)
     assert heaviest.weight == max(sum(map(weight.get, clique)) for clique in nx.find_cliques(some))
+
+
+@pytest.mark.parametrize("weighted", [False, True])
+@pytest.mark.parametrize("missing", [0, 1, 1500])
+def test_a_huge_clique_is_not_grown_node_by_node(missing, weighted):
+    joined, ends = np.ones((3000, 3000), bool), 2 * np.arange(missing)
+    joined[ends, ends + 1] = joined[ends + 1, ends] = False
+    weight = {v: 1 + v % 200 for v in range(3000)} if weighted else None
+    assert len(gg.maximum_clique(joined, weight=weight, node_limit=10)) == 3000 - missing
 
 
 def test_a_dense_geometric_graph_is_reordered_on_the_way_down():

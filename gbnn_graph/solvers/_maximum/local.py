@@ -1,9 +1,9 @@
-"""A good first clique, by local search: add a vertex, or else swap one in, or else force one in."""
+"""A good first clique: a greedy one, and local search, which adds a vertex, swaps one in or forces one in."""
 
 import numpy as np
 
 from gbnn_graph._jit import hot, inline
-from gbnn_graph.graph._bits import Array, Indices, Words
+from gbnn_graph.graph._bits import Array, Indices, Words, full_row
 from gbnn_graph.graph._words import bit, drop_lowest, has_bit, lowest, popcount, span, unsigned
 from gbnn_graph.solvers._jobs import Tally
 from gbnn_graph.solvers._maximum.dense import Ordered
@@ -84,6 +84,27 @@ def _walk(
             for i in range(size):
                 kept[i] = clique[i]
     registers[_SIZE] = size
+
+
+@hot
+def _take_in_order(rows: Words, order: Indices, fitting: Words) -> int:
+    """Move each vertex that fits those taken before it to the front of `order`, and return their number."""
+    size = 0
+    for v in order:
+        if has_bit(fitting, v):
+            order[size] = v
+            size += 1
+            for w in range(len(fitting)):
+                fitting[w] &= rows[unsigned(v), w]
+    return size
+
+
+def offer_greedy(graph: Ordered, tally: Tally) -> None:
+    """Offer the clique of the first or heaviest vertices. A walk takes quadratic time to grow a huge one."""
+    weights = graph.weights if len(graph.weights) else np.ones(len(graph.rows), np.int64)
+    order = (-weights).argsort(kind="stable")
+    clique = order[: _take_in_order(graph.rows, order, full_row(len(order)))]
+    tally.offer(graph.names[clique].tolist(), weights[clique].sum().item())
 
 
 class Walk:

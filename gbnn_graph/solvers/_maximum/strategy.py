@@ -12,7 +12,7 @@ from gbnn_graph.solvers._dispatch import is_clique
 from gbnn_graph.solvers._jobs import Job, Tally, run_jobs
 from gbnn_graph.solvers._maximum.classes import Classes, colour_classes
 from gbnn_graph.solvers._maximum.dense import UNIT_WEIGHTS, Branching, Ordered
-from gbnn_graph.solvers._maximum.local import Walk
+from gbnn_graph.solvers._maximum.local import Walk, offer_greedy
 from gbnn_graph.solvers._maximum.peeling import degeneracy_order, earlier_neighbors
 from gbnn_graph.solvers._maximum.sparse import Oriented, Sweep
 from gbnn_graph.solvers._partite import dense as partite
@@ -47,6 +47,9 @@ class _Search:
         that colour as well. So unless the parts are given, both orders take turns, and the first to end wins.
         """
         tally, walk = self.tally, Walk(graph, self.tally)
+        offer_greedy(graph, tally)
+        if tally.enough:
+            return
         walk.go(2 * graph.depth)
         trees: list[list[Job]] = [[Branching(graph, tally)]]
         self.run(trees[0], tally, 2)
