@@ -1,0 +1,72 @@
+"""The commands `solve` and `demo`, and what all commands share."""
+
+import dataclasses
+import json
+import re
+
+import pytest
+
+import gbnn_graph as gg
+from gbnn_graph.cli import _COMMANDS
+
+
+@pytest.fixture
+def conflicts(tmp_path):
+    """With the parts {1, 2} and {3, 4}, three pairs are free of conflict."""
+    path = tmp_path / "conflicts.clq"
+    path.write_text("p edge 4 2\nn 1 5\nn 2 1\nn 3 9\nn 4 2\ne 1 2\ne 1 3\n")
+    return path
+
+
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [
+        ("--parts 2 --complement --task count", {"status": "solved", "count": 3}),
+        ("--parts 2 --complement --weight weight", {"clique": [2, 3], "weight": 10}),
+        ("--weight weight", {"clique": [1, 3], "weight": 14}),
+        ("--complement --solver mcq", {"clique": [2, 3, 4], "solver": "mcq"}),
+        ("--parts 4", {"status": "none", "clique": None}),
+    ],
+)
+def test_solve_prints_the_result_as_json(cli, conflicts, options, expected):
+    code, out, err = cli("solve", conflicts, "--json", *options.split())
+    result = json.loads(out)
+    assert (code, err) == (0, "")
+    assert list(result) == [field.name for field in dataclasses.fields(gg.Result)]
+    assert result.items() >= expected.items()
+
+
+def test_solve_marks_a_count_that_is_only_a_bound(cli, conflicts):
+    code, out, _ = cli("solve", conflicts, "--parts", 2, "--complement", "--task", "count", "--node-limit", 1)
+    assert code == 3
+    assert re.search(r"status: node_limit\ncount:  at least \d", out)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ("--parts 2", "edge 1-2 lies inside part 0.*--complement"),
+        ("--task count", "no parts"),
+        ("--parts 3", "cannot be cut into 3"),
+        ("--threads many", "--threads"),
+        ("--solver fast", "unknown solver 'fast'"),
+    ],
+)
+def test_bad_input_is_one_line(cli, conflicts, options, message):
+    code, out, err = cli("solve", conflicts, *options.split())
+    assert (code, out) == (2, "")
+    assert re.fullmatch(f"error: .*{message}.*\n", err)
+
+
+def test_the_demo_retrieves_its_probe_and_compares_the_rates(cli):
+    code, out, _ = cli("demo")
+    random, first, likeliest = map(float, re.findall(r"(\d+\.\d)%", out))
+    assert code == 0
+    assert re.search(r"clique search[ \d]+right", out)
+    assert random < 26 < 74 < first < likeliest
+
+
+@pytest.mark.parametrize("command", _COMMANDS)
+def test_every_command_has_help(cli, command):
+    assert f"  {command}  " in cli("--help").out
+    assert cli(command, "--help").out.startswith(f"Usage: gbnn-graph {command} ")
