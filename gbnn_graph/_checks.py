@@ -35,3 +35,8 @@ def unknown(kind: str, value: object, known: Iterable[str]) -> InputError:
     close = difflib.get_close_matches(str(value), names, n=1)
     hint = f" (did you mean {close[0]!r}?)" if close else ""
     return InputError(f"unknown {kind} {value!r}{hint}; choose from {', '.join(names)}")
+
+
+def plural(number: int, one: str, many: str = "") -> str:
+    """A number with its noun, for a message."""
+    return f"{number:,} {one if number == 1 else many or one + 's'}"

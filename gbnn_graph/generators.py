@@ -28,6 +28,11 @@ _MAX_SYMBOLS = 250_000_000  # in all messages together: 2 GB
 _THRESHOLD = 0.8 / math.log(4 / 3)  # where model RB, with p = 0.25, passes from many cliques to none
 
 
+def _families() -> dict[str, Callable[..., PartiteGraph]]:
+    """The generators, by the names that the commands give them."""
+    return {name.replace("_", "-"): globals()[name] for name in __all__}
+
+
 def _generator(seed: _Seed) -> np.random.Generator:
     if seed is None or isinstance(seed, np.random.Generator | np.random.SeedSequence):
         return np.random.default_rng(seed)

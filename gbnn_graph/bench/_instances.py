@@ -60,10 +60,9 @@ def _values(text: str) -> Iterable[object]:
 
 
 def _family(family: str, settings: str) -> Iterator[_Source]:
-    known = [name.replace("_", "-") for name in generators.__all__]
-    if family.replace("_", "-") not in known:
+    known = generators._families()
+    if (generator := known.get(family.replace("_", "-"))) is None:
         raise unknown("family", family, known)
-    generator = getattr(generators, family.replace("-", "_"))
     options: dict[str, Any] = {}
     for name, _, text in (setting.strip().partition("=") for setting in settings.split(",")):
         if name in options:

@@ -3,7 +3,7 @@
 import contextlib
 import sys
 from collections.abc import Callable, Iterator
-from typing import Annotated
+from typing import IO, Annotated, Any
 
 import typer
 
@@ -37,6 +37,11 @@ def parse_parts(text: str | None) -> int | str | None:
         return None if text is None else int(text)
     except ValueError:
         return text
+
+
+def source_of(file: str) -> str | IO[Any]:
+    """A file argument as the library takes it, where ``-`` is standard input."""
+    return getattr(sys.stdin, "buffer", sys.stdin) if file == "-" else file
 
 
 def note(message: str) -> None:

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import gbnn_graph as gg
-from gbnn_graph.cli._common import parse_parts
+from gbnn_graph.cli._common import parse_parts, source_of
 
 ToOption = Annotated[
     str | None,
@@ -25,8 +25,7 @@ StrictOption = Annotated[
 
 def read_graph(file: str, format: str | None, parts: str | None, complement: bool) -> gg.Graph:
     """Read FILE with the options ``--format``, ``--parts`` and ``--complement``."""
-    source = getattr(sys.stdin, "buffer", sys.stdin) if file == "-" else file
-    return gg.read(source, format=format, parts=parse_parts(parts), complement=complement)
+    return gg.read(source_of(file), format=format, parts=parse_parts(parts), complement=complement)
 
 
 def output_format(file: str, to: str | None) -> str:

@@ -1,13 +1,12 @@
 """The arguments that name a table or a saved memory, and the options that say how a table is written."""
 
 import contextlib
-import sys
 from collections.abc import Iterable, Iterator
-from typing import IO, TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gbnn_graph.cli._common import note
+from gbnn_graph.cli._common import note, source_of
 from gbnn_graph.errors import InputError
 
 if TYPE_CHECKING:
@@ -51,10 +50,6 @@ def dialect_of(
     return Dialect(header, separator, None if quote is None else _QUOTES[quote.lower()], encoding, skip)
 
 
-def source_of(file: str) -> str | IO[Any]:
-    return getattr(sys.stdin, "buffer", sys.stdin) if file == "-" else file
-
-
 def _shown(file: str) -> str:
     return "standard input" if file == "-" else file
 
@@ -78,7 +73,3 @@ def content_of(file: str) -> bytes:
 def warn_of(file: str, remarks: Iterable[str]) -> None:
     for remark in remarks:
         note(f"warning: {_shown(file)}: {remark}")
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

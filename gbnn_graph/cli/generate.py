@@ -14,7 +14,7 @@ from gbnn_graph.graph._labels import Labels
 
 
 def _generator(family: str) -> Callable[..., gg.PartiteGraph]:
-    families = {name.replace("_", "-"): getattr(gg.generators, name) for name in gg.generators.__all__}
+    families = gg.generators._families()
     try:
         return families[family.lower().replace("_", "-")]
     except KeyError:

@@ -9,9 +9,9 @@ import numpy as np
 import typer
 
 import gbnn_graph as gg
+from gbnn_graph._checks import plural
 from gbnn_graph.cli import _table_files as tables
-from gbnn_graph.cli._common import AT_LIMIT, note, progress
-from gbnn_graph.cli._table_files import counted
+from gbnn_graph.cli._common import AT_LIMIT, note, progress, source_of
 
 if TYPE_CHECKING:
     from gbnn_graph.formats._sheet import Sheet
@@ -72,7 +72,7 @@ def _cautions(probes: Sequence[Any], answers: Sequence[Any], errors: int) -> Ite
         (sum(statuses[limit] for limit in _LIMITS), "stopped at a limit: a row shown is the best so far"),
     ):
         if count:
-            yield f"{count:,} of {counted(len(answers), 'probe')} {what}"
+            yield f"{count:,} of {plural(len(answers), 'probe')} {what}"
 
 
 def command(
@@ -120,7 +120,7 @@ def command(
     dialect = tables.dialect_of(header, separator, quote, encoding, skip)
     if path == file == "-":
         raise gg.InputError("only one of MEMORY and PROBES can be standard input")
-    memory, data = gg.load(tables.source_of(path)), tables.content_of(file)
+    memory, data = gg.load(source_of(path)), tables.content_of(file)
     with tables.blaming(file):
         sheet, probes = read_probes(data, dialect, memory)
     options: dict[str, Any] = {

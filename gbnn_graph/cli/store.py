@@ -6,9 +6,9 @@ from typing import Annotated
 import typer
 
 import gbnn_graph as gg
+from gbnn_graph._checks import plural
 from gbnn_graph.cli import _table_files as tables
 from gbnn_graph.cli._lock import locked
-from gbnn_graph.cli._table_files import counted
 
 
 def _check_target(path: str) -> None:
@@ -62,10 +62,10 @@ def command(
     tables.warn_of(messages, sheet.remarks)
     missing = sum(cells.count("") + cells.count("?") for cells in sheet.cells if cells)
     named = "with no header" if sheet.header is None else f"named {listed(sheet.names)}"
-    print(f"stored:  {counted(len(rows), 'row')}, with {counted(sum(memory.sizes) - symbols, 'new symbol')}")
+    print(f"stored:  {plural(len(rows), 'row')}, with {plural(sum(memory.sizes) - symbols, 'new symbol')}")
     print(f"columns: {len(sheet.names):,}, {named}")
-    print(f"missing: {counted(missing, 'cell')}" + " (missing is a symbol of its own)" * (missing > 0))
+    print(f"missing: {plural(missing, 'cell')}" + " (missing is a symbol of its own)" * (missing > 0))
     print(
-        f"memory:  {counted(memory.stored, 'row')}, {counted(sum(memory.sizes), 'symbol')}, "
+        f"memory:  {plural(memory.stored, 'row')}, {plural(sum(memory.sizes), 'symbol')}, "
         f"density {memory.density:.3g}"
     )

@@ -5,8 +5,9 @@ from typing import Any
 
 import numpy as np
 
+from gbnn_graph._checks import plural
 from gbnn_graph.cliques import solve
-from gbnn_graph.drawing._scene import Dot, Role, Scene, choose, compose, flags_of, plural
+from gbnn_graph.drawing._scene import Dot, Role, Scene, choose, compose, flags_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph._bits import Flags, Indices

@@ -3,9 +3,10 @@
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
+from gbnn_graph._checks import plural
 from gbnn_graph.cliques import solve
 from gbnn_graph.drawing._of_graph import checked_clique
-from gbnn_graph.drawing._scene import Dot, Role, Scene, choose, compose, flags_of, plural
+from gbnn_graph.drawing._scene import Dot, Role, Scene, choose, compose, flags_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.memory import GBNN, TableMemory

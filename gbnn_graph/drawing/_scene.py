@@ -50,10 +50,6 @@ class Choice(NamedTuple):
         return np.concatenate([np.empty(0, np.int64), *self.members])
 
 
-def plural(number: int, one: str, many: str = "") -> str:
-    return f"{number:,} {one if number == 1 else many or one + 's'}"
-
-
 def flags_of(graph: Graph, vertices: Iterable[Hashable]) -> Flags:
     flags = np.zeros(len(graph), np.bool_)
     flags[graph._labels.indices(list(vertices))] = True

@@ -13,7 +13,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 from gbnn_graph._jit import inline
-from gbnn_graph.graph._bits import Words
+from gbnn_graph.graph._bits import Indices, Words
 
 _I64 = ir.IntType(64)
 _NO = ir.IntType(1)(0)
@@ -114,3 +114,15 @@ def next_bit(row: Words, start: int, stop: int) -> int:
         if word:
             return (w << 6) + lowest(word)
     return -1
+
+
+@inline
+def list_bits(row: Words, start: int, stop: int, into: Indices, at: int) -> int:
+    """Write the set bits of start..stop-1 from position `at` on, and return the next position."""
+    for w in range(start >> 6, (stop + 63) >> 6):
+        word = row[unsigned(w)] & span(w, start, stop)
+        while word:
+            into[unsigned(at)] = (w << 6) + lowest(word)
+            at += 1
+            word = drop_lowest(word)
+    return at

@@ -15,10 +15,10 @@ from gbnn_graph.graph._bits import Indices, Words
 from gbnn_graph.graph._graph import assemble_partite
 from gbnn_graph.graph._labels import Labels
 from gbnn_graph.graph._parts import Partition
-from gbnn_graph.graph._words import count_bits, next_bit
+from gbnn_graph.graph._words import count_bits, list_bits, next_bit
 from gbnn_graph.memory._answers import NONE, SOLVED, STATUSES, Answers
 from gbnn_graph.memory._method import Method, Piece
-from gbnn_graph.memory._reduction import Reduced, active_counts, list_active, reduced_graphs
+from gbnn_graph.memory._reduction import Reduced, active_counts, reduced_graphs
 from gbnn_graph.memory._symbols import Probes
 from gbnn_graph.solvers._batch import Batch, BatchResult
 from gbnn_graph.solvers._compiled import Compiled
@@ -57,7 +57,7 @@ def _blur_each(bounds: Indices, active: Words, probes: Probes) -> None:
     for probe in range(len(active)):
         for cluster in range(len(bounds) - 1):
             first = probes.starts[blurred]
-            last = list_active(active[probe], bounds[cluster], bounds[cluster + 1], probes.members, first)
+            last = list_bits(active[probe], bounds[cluster], bounds[cluster + 1], probes.members, first)
             for at in range(first, last):
                 probes.members[at] -= bounds[cluster]
             if last == first + 1:

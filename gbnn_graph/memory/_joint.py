@@ -12,7 +12,7 @@ from gbnn_graph.graph._signals import settle
 from gbnn_graph.graph._words import set_bit
 from gbnn_graph.memory import _random
 from gbnn_graph.memory._method import Method, Piece
-from gbnn_graph.memory._states import activate
+from gbnn_graph.memory._states import activate, in_steps
 from gbnn_graph.memory._symbols import Probes
 
 
@@ -39,11 +39,9 @@ def _narrow_each(rows: Words, bounds: Indices, probes: Probes, states: Words, bl
 def _run(piece: Piece) -> None:
     network = piece.network
     active = np.zeros((len(piece.draws), network.rows.shape[1]), np.uint64)
-    step = max(1, (1 << 20) // network.neurons)  # few enough for a prompt Ctrl-C
-    for start in range(0, len(active), step):
-        if not piece.cancelled.is_set():
-            some, blocks = slice(start, start + step), np.empty_like(network.bounds)
-            _narrow_each(network.rows, network.bounds, piece.probes.only(some), active[some], blocks)
+    blocks = np.empty_like(network.bounds)
+    for some in in_steps(piece):
+        _narrow_each(network.rows, network.bounds, piece.probes.only(some), active[some], blocks)
     _random.method("random").run(piece._replace(active=active))
 
 

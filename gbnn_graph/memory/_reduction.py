@@ -10,7 +10,13 @@ import numpy as np
 
 from gbnn_graph._jit import hot, inline
 from gbnn_graph.graph._bits import Indices, Words
-from gbnn_graph.graph._words import count_bits, drop_lowest, extract, lowest, popcount, span, unsigned
+from gbnn_graph.graph._words import (
+    count_bits,
+    extract,
+    list_bits,
+    popcount,
+    unsigned,
+)
 from gbnn_graph.memory._method import Piece
 from gbnn_graph.solvers._batch import Batch
 
@@ -48,18 +54,6 @@ def active_counts(piece: Piece) -> Indices:
 
 
 @inline
-def list_active(active: Words, start: int, stop: int, into: Indices, at: int) -> int:
-    """Write the active neurons in start..stop-1 from position `at` on, and return the next position."""
-    for w in range(start >> 6, (stop + 63) >> 6):
-        word = active[unsigned(w)] & span(w, start, stop)
-        while word:
-            into[unsigned(at)] = (w << 6) + lowest(word)
-            at += 1
-            word = drop_lowest(word)
-    return at
-
-
-@inline
 def _copy_rows(rows: Words, neurons: Indices, runs: Words, into: Words) -> None:
     """Write the bit rows of the subgraph on the rising `neurons`. `runs` is scratch: a word and its mask."""
     used = 0
@@ -93,7 +87,7 @@ def _reduce_each(
         at, part = starts[g], batch.firsts[g]
         for cluster in range(len(bounds) - 1):
             if counts[g, cluster] > 1:
-                at = list_active(active[g], bounds[cluster], bounds[cluster + 1], neurons, at)
+                at = list_bits(active[g], bounds[cluster], bounds[cluster + 1], neurons, at)
                 part += 1
                 batch.bounds[part] = at - starts[g]
         _copy_rows(rows, neurons[starts[g] : at], runs, batch.words[batch.offsets[g] :])

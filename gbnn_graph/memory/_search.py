@@ -11,7 +11,7 @@ import numpy as np
 from gbnn_graph._jit import hot, inline
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._bits import Indices, Words
-from gbnn_graph.graph._words import drop_lowest, has_bit, lowest, span, unsigned
+from gbnn_graph.graph._words import has_bit, list_bits, unsigned
 from gbnn_graph.memory._answers import NODE_LIMIT, NONE, SOLVED, Answers
 from gbnn_graph.memory._method import Method, Piece
 from gbnn_graph.memory._slices import PROBE, STAGE, run_slices
@@ -44,12 +44,7 @@ def _list_candidates(
     parts = count = 0
     for cluster in range(len(bounds) - 1):
         if probes.symbols[probe, cluster] < 0:
-            for w in range(bounds[cluster] >> 6, (bounds[cluster + 1] + 63) >> 6):
-                word = active[unsigned(w)] & span(w, bounds[cluster], bounds[cluster + 1])
-                while word:
-                    space.vertices[unsigned(count)] = (w << 6) + lowest(word)
-                    count += 1
-                    word = drop_lowest(word)
+            count = list_bits(active, bounds[cluster], bounds[cluster + 1], space.vertices, count)
             if count == space.bounds[parts]:
                 return -1
             parts += 1

@@ -1,5 +1,7 @@
 """Kernels on a network's bits: storing messages, and the active neurons that a probe leads to."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from gbnn_graph._jit import hot, inline
@@ -61,14 +63,18 @@ def _settle_each(rows: Words, bounds: Indices, probes: Probes, active: Words) ->
         settle(rows, bounds, active[probe])
 
 
+def in_steps(piece: Piece) -> Iterator[slice]:
+    """A piece's probes, few enough at a time for a prompt Ctrl-C, until it is cancelled."""
+    step = max(1, (1 << 20) // piece.network.neurons)
+    for start in range(0, len(piece.probes.symbols), step):
+        if not piece.cancelled.is_set():
+            yield slice(start, start + step)
+
+
 def settle_piece(piece: Piece) -> None:
     """Fill ``piece.active`` with each probe's fixed point under sum-of-max."""
-    network = piece.network
-    step = max(1, (1 << 20) // network.neurons)  # few enough for a prompt Ctrl-C
-    for start in range(0, len(piece.active), step):
-        if not piece.cancelled.is_set():
-            some = slice(start, start + step)
-            _settle_each(network.rows, network.bounds, piece.probes.only(some), piece.active[some])
+    for some in in_steps(piece):
+        _settle_each(piece.network.rows, piece.network.bounds, piece.probes.only(some), piece.active[some])
 
 
 def fixed_points(network: Network, probes: Probes) -> Words:

@@ -9,7 +9,7 @@ from gbnn_graph._checks import unknown
 from gbnn_graph._clock import clock
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph._adjacency import Dense
-from gbnn_graph.graph._bits import Indices, Words, pack, unpack
+from gbnn_graph.graph._bits import Indices, Words, full_row, unpack
 from gbnn_graph.graph._signals import settle
 from gbnn_graph.solvers._batch import STATUSES, Batch
 from gbnn_graph.solvers._budget import Budget
@@ -43,7 +43,7 @@ def _blocks(graph: PartiteGraph) -> Words:
 def _reduce(graph: PartiteGraph, rows: Words) -> _Reduced:
     """Run sum-of-max, and keep the active vertices of the parts that have two or more."""
     members, bounds = graph._partition.members, graph._partition.bounds
-    active = pack(np.ones(len(rows), np.bool_))
+    active = full_row(len(rows))
     if not settle(rows, bounds, active):  # one empty part, at which the first call returns
         return _Reduced(Batch.single(rows[:0], np.zeros(2, np.int64)), members[:0], [])
     alive = np.flatnonzero(unpack(active, len(rows)))
