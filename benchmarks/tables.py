@@ -19,7 +19,7 @@ import numpy as np
 import gbnn_graph as gg
 from benchmarks.pages import ROOT, replace_block
 from gbnn_graph._support.reports import describe_cpu, describe_versions, markdown_table
-from gbnn_graph.formats._inner import Dialect, read_messages
+from gbnn_graph.formats.internal import Dialect, read_messages
 
 SEED = 1
 MEMORIES = {"Edges alone": {}, "With counts": {"counts": True}, "With checksums": {"checksums": True}}

@@ -3,7 +3,7 @@
 import igraph
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, Indices
+from gbnn_graph._kernels.arrays import Flags, Indices
 
 
 def store(messages: Indices, size: int) -> Flags:

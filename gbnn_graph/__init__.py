@@ -29,7 +29,7 @@ from gbnn_graph.solvers import Result, Status, available_solvers
 
 if TYPE_CHECKING:
     from gbnn_graph import baselines, bench, experiments, generators, theory
-    from gbnn_graph._warm_up import warm_up
+    from gbnn_graph._kernels.warm_up import warm_up
     from gbnn_graph.drawing import draw
     from gbnn_graph.filters import sum_of_max, sum_of_sum
     from gbnn_graph.formats import read, write
@@ -51,7 +51,7 @@ _HOMES = {
     "read": "formats",
     "sum_of_max": "filters",
     "sum_of_sum": "filters",
-    "warm_up": "_warm_up",
+    "warm_up": "_kernels.warm_up",
     "write": "formats",
 }
 

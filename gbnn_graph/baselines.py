@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Flags
+from gbnn_graph._kernels.arrays import Array, Flags
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError
 

@@ -1,13 +1,13 @@
 import contextlib
-import inspect
 import io
 import os
-import re
 from pathlib import Path
 from typing import NamedTuple
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.work import Work
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 
@@ -23,12 +23,10 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
-def pytest_collection_modifyitems(config, items):
-    """Give three tries to a test of promptness, since a shared machine can stall any one of them."""
-    for item in items if config.pluginmanager.hasplugin("rerunfailures") else ():
-        source = inspect.getsource(item.function) if isinstance(item, pytest.Function) else ""
-        if re.search("process_time|longest_wait|getrusage|raise_signal|perf_counter|monotonic", source):
-            item.add_marker(pytest.mark.flaky(reruns=2))
+@pytest.fixture
+def work(monkeypatch):
+    """Limits and Ctrl-C by a count of work; see `tests.work`."""
+    return Work(monkeypatch)
 
 
 @pytest.fixture(scope="session")

@@ -1,15 +1,10 @@
 """Bit rows in NumPy. Bit ``j % 64`` of word ``j // 64`` stands for vertex j."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-Words = NDArray[np.uint64]  # one bit row, or a matrix of them
-Indices = NDArray[np.int64]  # vertices, positions or counts
-Flags = NDArray[np.bool_]
-Array = NDArray[Any]
+from gbnn_graph._kernels.arrays import Array, Flags, Words
 
 _CELLS_AT_ONCE = 1 << 24  # an unpacked cell takes a byte, so a block takes 16 MiB
 
@@ -45,7 +40,7 @@ def row_blocks(rows: int, columns: int) -> Iterator[slice]:
 
 
 def frozen(array: Array) -> Array:
-    """A read-only view. Kernels take the writable original, since Numba compiles the two apart."""
+    """A read-only view. Kernels take the writable original."""
     view = array.view()
     view.flags.writeable = False
     return view

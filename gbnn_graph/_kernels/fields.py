@@ -9,8 +9,8 @@ import ctypes
 from typing import Any
 
 import numpy as np
-from numba import from_dtype
-from numba.extending import intrinsic
+
+from gbnn_graph._kernels.decorators import intrinsic
 
 
 def integers(*names: str) -> list[tuple[str, Any]]:
@@ -20,10 +20,8 @@ def integers(*names: str) -> list[tuple[str, Any]]:
 
 def viewer(structure: type[ctypes.Structure]) -> Any:
     """A function for kernels that views the start of an array as the structure. It costs no instruction."""
-    record = from_dtype(np.dtype(structure))
 
-    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        array = context.make_array(signature.args[0])(context, builder, operands[0])
-        return builder.bitcast(array.data, context.get_value_type(record))
+    def view(code: Any, start: Any) -> Any:
+        return start
 
-    return intrinsic(lambda _context, array: (record(array), emit))
+    return intrinsic(Any, returns=np.dtype(structure))(view)

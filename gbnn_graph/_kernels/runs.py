@@ -4,27 +4,40 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from numba import types
 
-from gbnn_graph._kernels.bits import Array, Indices
-from gbnn_graph._kernels.compiler import no_alloc
+from gbnn_graph._kernels.arrays import (
+    Array,
+    Indices,
+    Vector,
+)
+from gbnn_graph._kernels.decorators import intrinsic, kernel
 from gbnn_graph._kernels.words import unsigned
 
-# Functions of Python's stable C interface. An object is passed as its address, and 0 is a failure.
-_OBJECT, _INDEX = types.uintp, types.intp
-_take_gil = types.ExternalFunction("PyGILState_Ensure", types.intc())
-_release_gil = types.ExternalFunction("PyGILState_Release", types.void(types.intc))
-_clear_error = types.ExternalFunction("PyErr_Clear", types.void())
-_new_tuple = types.ExternalFunction("PyTuple_New", _OBJECT(_INDEX))
-_new_list = types.ExternalFunction("PyList_New", _OBJECT(_INDEX))
+
+def _of_python(name: str, *parameters: Any, returns: Any) -> Any:
+    """A function of Python's stable C interface. An object is passed as its address, and 0 is a failure."""
+
+    def emit(code: Any, *operands: Any) -> Any:
+        return code.call(name, *operands)
+
+    return intrinsic(*parameters, returns=returns)(emit)
+
+
+_take_gil = _of_python("PyGILState_Ensure", returns=np.intc)
+_release_gil = _of_python("PyGILState_Release", np.intc, returns=None)
+_clear_error = _of_python("PyErr_Clear", returns=None)
+_new_tuple = _of_python("PyTuple_New", int, returns=int)
+_new_list = _of_python("PyList_New", int, returns=int)
 # The first gives a new reference, and the other two take it over.
-_get_item = types.ExternalFunction("PySequence_GetItem", _OBJECT(_OBJECT, _INDEX))
-_set_in_tuple = types.ExternalFunction("PyTuple_SetItem", types.intc(_OBJECT, _INDEX, _OBJECT))
-_set_in_list = types.ExternalFunction("PyList_SetItem", types.intc(_OBJECT, _INDEX, _OBJECT))
+_get_item = _of_python("PySequence_GetItem", int, int, returns=int)
+_set_in_tuple = _of_python("PyTuple_SetItem", int, int, int, returns=np.intc)
+_set_in_list = _of_python("PyList_SetItem", int, int, int, returns=np.intc)
 
 
-@no_alloc
-def _sort_each(values: Array, keys: Array, sizes: Indices, into: Array) -> None:
+@kernel
+def _sort_each(
+    values: Vector[np.int32], keys: Vector[np.int32], sizes: Indices, into: Vector[np.int32]
+) -> None:
     """A value's place is the number of lesser keys. Counting them takes no branch, and runs on vectors."""
     start = 0
     for size in sizes:
@@ -43,8 +56,8 @@ def sorted_runs(values: Array, keys: Array, sizes: Indices) -> Array:
     return into
 
 
-@no_alloc
-def _fill(rows: int, items: int, indices: Array, sizes: Indices, as_lists: bool) -> bool:
+@kernel
+def _fill(rows: int, items: int, indices: Vector[np.int32], sizes: Indices, as_lists: bool) -> bool:
     """Put a new object for each run into the list at the address `rows`. Return False if memory runs out."""
     gil, at, is_whole = _take_gil(), 0, True
     for run in range(len(sizes)):

@@ -1,7 +1,7 @@
 """Binary search in sorted sparse rows, for kernels."""
 
-from gbnn_graph._kernels.bits import Array
-from gbnn_graph._kernels.compiler import inline
+from gbnn_graph._kernels.arrays import Array
+from gbnn_graph._kernels.decorators import inline
 from gbnn_graph._kernels.words import unsigned
 
 

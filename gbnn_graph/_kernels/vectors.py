@@ -1,4 +1,4 @@
-"""A small way to write vector loops as LLVM code, for Numba intrinsics.
+"""A small way to write vector loops as LLVM code, for intrinsics. Only the compiler imports it.
 
 Numba has no vector types, and does not reliably unroll a loop. A function that takes a `Code` runs once, at
 compile time, and its operations on `Value` objects emit the instructions. Loops over Python integers are
@@ -26,15 +26,19 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from gbnn_graph._kernels.words import call
-
-LANES = 16
+from gbnn_graph._kernels.arrays import LANES
 
 _I16, _I32, _I64 = ir.IntType(16), ir.IntType(32), ir.IntType(64)
 _VECTOR = ir.VectorType(_I16, LANES)
 _BYTES = ir.VectorType(ir.IntType(8), 2 * LANES)
 
 Number: TypeAlias = "Value | int"
+
+
+def call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
+    """Emit a call to a function of LLVM's or of CPython's."""
+    kind = ir.FunctionType(result, [operand.type for operand in operands])
+    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
 
 
 def _operator(instruction: str, swapped: bool = False) -> Callable[["Value", Number], "Value"]:
@@ -91,6 +95,9 @@ class Value:
     def lowest(self) -> "Value":
         """The position of the lowest set bit, or 64."""
         return self.new(self.builder.cttz(self.raw, ir.IntType(1)(0)))
+
+    def leading_zeros(self) -> "Value":
+        return self.new(self.builder.ctlz(self.raw, ir.IntType(1)(0)))
 
     def minimum(self, other: Number) -> "Value":
         return (self < other).choose(self, other)
@@ -166,8 +173,8 @@ class Code:
 
     _loops = itertools.count()
 
-    def __init__(self, context: Any, builder: Any) -> None:
-        self.context, self.builder = context, builder
+    def __init__(self, context: Any, builder: Any, returns: Any) -> None:
+        self.context, self.builder, self._returns = context, builder, returns
 
     def argument(self, kind: Any, raw: Any) -> Any:
         """An intrinsic's argument: a `Pointer` for an array, a `Value` for an integer, a list for a tuple."""
@@ -176,6 +183,41 @@ class Code:
         if hasattr(kind, "ndim"):
             return Pointer(self, self.context.make_array(kind)(self.context, self.builder, raw).data)
         return Value(self.builder, raw)
+
+    def result(self, value: Any) -> Any:
+        """What an intrinsic returns, in Numba's form. A `Pointer` stands for the record that starts there."""
+        if value is None:
+            return self.context.get_dummy_value()
+        if isinstance(value, list):
+            return self.context.make_tuple(self.builder, self._returns, [each.raw for each in value])
+        if isinstance(value, Pointer):
+            return self.builder.bitcast(value.raw, self.context.get_value_type(self._returns))
+        return value.raw
+
+    def array(self, start: Pointer, rows: Value, columns: Value) -> Value:
+        """The matrix that the intrinsic returns, as a view of the memory from `start` on."""
+        array = self.context.make_array(self._returns)(self.context, self.builder)
+        size = self.integer(self._returns.dtype.bitwidth // 8)
+        shape, strides = [rows.raw, columns.raw], [(columns * size).raw, size.raw]
+        self.context.populate_array(
+            array, data=start.raw, shape=shape, strides=strides, itemsize=size.raw, meminfo=None
+        )
+        return Value(self.builder, array._getvalue())
+
+    def call(self, name: str, *operands: Value) -> Any:
+        """Call a function of LLVM's or of CPython's, whose result has the type that the intrinsic returns."""
+        kind = ir.VoidType() if self._returns == types.none else self.context.get_value_type(self._returns)
+        result = call(self.builder, name, kind, *(operand.raw for operand in operands))
+        return None if self._returns == types.none else Value(self.builder, result)
+
+    def cpu_has(self, feature: str) -> Value:
+        """A condition that is a constant for each level of CPU, so that only one side of a branch is kept."""
+        module, name = self.builder.module, f"cpu has {feature}"
+        constant = module.globals.get(name) or ir.GlobalVariable(module, ir.IntType(1), name)
+        return Value(self.builder, self.builder.load(constant))
+
+    def variable(self, first: Number) -> Variable:
+        return Variable(self.integer(first))
 
     def integer(self, number: Number) -> Value:
         return number if isinstance(number, Value) else Value(self.builder, _I64(number))
@@ -225,21 +267,33 @@ class Code:
 
     def least_lane(self, vector: Value) -> Value:
         """The position of the least lane, and of the first if several are least."""
-        builder = self.builder
-        if "+sse4.1" not in self.context.codegen().magic_tuple()[2].split(","):
-            least = call(builder, "llvm.vector.reduce.umin.v16i16", _I16, vector.raw)
-            first = builder.insert_element(vector.raw, least, _I32(0))
-            everywhere = builder.shuffle_vector(first, first, ir.Constant(ir.VectorType(_I32, LANES), None))
-            return (vector ^ vector.new(everywhere)).zero_lanes().lowest()
-        # One x86 instruction gives the least of eight lanes, and above it that lane's position. With the two
-        # swapped, the lesser key of the vector's two halves has the answer in its low bits.
-        keys = []
-        for start in (0, 8):
-            positions = ir.Constant(ir.VectorType(_I32, 8), list(range(start, start + 8)))
-            half = builder.shuffle_vector(vector.raw, vector.raw, positions)
-            pair = builder.bitcast(
-                call(builder, "llvm.x86.sse41.phminposuw", half.type, half), ir.VectorType(_I32, 4)
-            )
-            low = builder.extract_element(pair, _I32(0))
-            keys.append(vector.new(call(builder, "llvm.fshl.i32", _I32, low, low, _I32(16))) | start)
-        return (keys[0].minimum(keys[1]) & 15).widened()
+        position = self.variable(0)
+        with self.either(self.cpu_has("sse4.1")) as (with_sse4, without):
+            with with_sse4:
+                position.value = _least_lane_by_sse4(vector)
+            with without:
+                builder = self.builder
+                least = call(builder, "llvm.vector.reduce.umin.v16i16", _I16, vector.raw)
+                first = builder.insert_element(vector.raw, least, _I32(0))
+                everywhere = builder.shuffle_vector(
+                    first, first, ir.Constant(ir.VectorType(_I32, LANES), None)
+                )
+                position.value = (vector ^ vector.new(everywhere)).zero_lanes().lowest()
+        return position.value
+
+
+def _least_lane_by_sse4(vector: Value) -> Value:
+    """One x86 instruction gives the least of eight lanes, and above it that lane's position.
+
+    With the two swapped, the lesser key of the vector's two halves has the answer in its low bits.
+    """
+    builder, keys = vector.builder, []
+    for start in (0, 8):
+        positions = ir.Constant(ir.VectorType(_I32, 8), list(range(start, start + 8)))
+        half = builder.shuffle_vector(vector.raw, vector.raw, positions)
+        pair = builder.bitcast(
+            call(builder, "llvm.x86.sse41.phminposuw", half.type, half), ir.VectorType(_I32, 4)
+        )
+        low = builder.extract_element(pair, _I32(0))
+        keys.append(vector.new(call(builder, "llvm.fshl.i32", _I32, low, low, _I32(16))) | start)
+    return (keys[0].minimum(keys[1]) & 15).widened()

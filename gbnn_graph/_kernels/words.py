@@ -6,84 +6,86 @@ Each operation takes any integer type and does its arithmetic on the bits, so th
 unsigned operands can turn into a float. Words come back as ``uint64``, and counts and positions as ``int64``.
 """
 
-from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from llvmlite import ir
-from numba import types
-from numba.core import cgutils
-from numba.extending import intrinsic
+import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline
+from gbnn_graph._kernels.arrays import Indices, Rows, Words
+from gbnn_graph._kernels.decorators import inline, intrinsic
 
-_I64 = ir.IntType(64)
-_NO = ir.IntType(1)(0)
-_SLOW_PEXT = ("znver1", "znver2", "bdver4")  # microcoded there, and slower than a loop
+if TYPE_CHECKING:
+    from gbnn_graph._kernels.vectors import Code, Pointer, Value
 
 
-def call(builder: Any, name: str, result: Any, *operands: Any) -> Any:
-    """Emit a call to an LLVM intrinsic."""
-    kind = ir.FunctionType(result, [operand.type for operand in operands])
-    return builder.call(cgutils.get_or_insert_function(builder.module, kind, name), operands)
+@intrinsic(np.uint64, returns=int)
+def popcount(code: "Code", word: "Value") -> "Value":
+    """The number of set bits."""
+    return word.popcount()
 
 
-def _unary(result: Any, emit: Callable[[Any, Any], Any]) -> Any:
-    """Make an operation on one word from its result type and a function that emits its instructions."""
-
-    def typer(_context: Any, _operand: Any) -> Any:
-        return result(types.uint64), lambda _, builder, __, operands: emit(builder, operands[0])
-
-    return intrinsic(typer)
+@intrinsic(np.uint64, returns=int)
+def lowest(code: "Code", word: "Value") -> "Value":
+    """The position of the lowest set bit, or 64."""
+    return word.lowest()
 
 
-#: The number of set bits.
-popcount = _unary(types.int64, lambda b, word: b.ctpop(word))
-#: The position of the lowest set bit, or 64.
-lowest = _unary(types.int64, lambda b, word: b.cttz(word, _NO))
-#: The position of the highest set bit, or -1.
-highest = _unary(types.int64, lambda b, word: b.sub(_I64(63), b.ctlz(word, _NO)))
-#: The word without its lowest set bit.
-drop_lowest = _unary(types.uint64, lambda b, word: b.and_(word, b.sub(word, _I64(1))))
-#: The word with only bit ``position % 64``.
-bit = _unary(types.uint64, lambda b, position: b.shl(_I64(1), b.and_(position, _I64(63))))
-#: The word with the bits below ``position % 64``.
-below = _unary(types.uint64, lambda b, position: b.sub(b.shl(_I64(1), b.and_(position, _I64(63))), _I64(1)))
-#: The same bits as ``uint64``. As an index, it also spares Numba's test for a negative one.
-unsigned = _unary(types.uint64, lambda _, word: word)
+@intrinsic(np.uint64, returns=int)
+def highest(code: "Code", word: "Value") -> "Value":
+    """The position of the highest set bit, or -1."""
+    return 63 - word.leading_zeros()
 
 
-def _extract_by_loop(word: Any, mask: Any) -> Any:
-    """`extract` for a CPU that has no fast ``pext``: one step for each selected bit that is set."""
-    result = unsigned(0)
-    word &= mask
-    while word:
-        result |= bit(popcount(mask & below(lowest(word))))
-        word = drop_lowest(word)
-    return result
+@intrinsic(np.uint64, returns=np.uint64)
+def drop_lowest(code: "Code", word: "Value") -> "Value":
+    """The word without its lowest set bit."""
+    return word & (word - 1)
 
 
-def _has_fast_pext(context: Any) -> bool:
-    _, cpu, features = context.codegen().magic_tuple()
-    return "+bmi2" in features.split(",") and cpu not in _SLOW_PEXT
+@intrinsic(np.uint64, returns=np.uint64)
+def bit(code: "Code", position: "Value") -> "Value":
+    """The word with only bit ``position % 64``."""
+    return code.integer(1) << (position & 63)
 
 
-@intrinsic
-def extract_is_fast(_context: Any) -> Any:
+@intrinsic(np.uint64, returns=np.uint64)
+def below(code: "Code", position: "Value") -> "Value":
+    """The word with the bits below ``position % 64``."""
+    return (code.integer(1) << (position & 63)) - 1
+
+
+@intrinsic(np.uint64, returns=np.uint64)
+def unsigned(code: "Code", word: "Value") -> "Value":
+    """The same bits as ``uint64``. As an index, it also spares Numba's test for a negative one."""
+    return word
+
+
+@intrinsic(Words, int, int, returns=Rows)
+def as_rows(code: "Code", words: "Pointer", rows: "Value", width: "Value") -> Any:
+    """The start of an array as a matrix with so many rows, of `width` words each."""
+    return code.array(words, rows, width)
+
+
+@intrinsic(returns=bool)
+def extract_is_fast(code: "Code") -> "Value":
     """Whether `extract` is one quick instruction on this CPU. It is a constant of the compiled code."""
-    return types.boolean(), lambda context, *_: ir.IntType(1)(_has_fast_pext(context))
+    return code.cpu_has("fast pext")
 
 
-@intrinsic
-def extract(_context: Any, _word: Any, _mask: Any) -> Any:
+@intrinsic(np.uint64, np.uint64, returns=np.uint64)
+def _pext(code: "Code", word: "Value", mask: "Value") -> "Value":
+    return code.call("llvm.x86.bmi.pext.64", word, mask)
+
+
+@inline
+def extract(word: np.uint64, mask: np.uint64) -> np.uint64:
     """The bits of a word that a mask selects, moved together at the low end."""
-
-    def emit(context: Any, builder: Any, signature: Any, operands: Any) -> Any:
-        if _has_fast_pext(context):
-            return call(builder, "llvm.x86.bmi.pext.64", _I64, *operands)
-        return context.compile_internal(builder, _extract_by_loop, signature, operands)
-
-    return types.uint64(types.uint64, types.uint64), emit
+    if extract_is_fast():
+        return _pext(word, mask)
+    result, left = unsigned(0), unsigned(word) & unsigned(mask)
+    while left:
+        result |= bit(popcount(unsigned(mask) & below(lowest(left))))
+        left = drop_lowest(left)
+    return result
 
 
 @inline

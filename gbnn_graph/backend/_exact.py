@@ -11,16 +11,16 @@ from typing import Any
 
 import networkx as nx
 
+from gbnn_graph._calls.dispatch import iterate
+from gbnn_graph._calls.options import prepare
+from gbnn_graph._runtime.tasks import QUESTIONS
 from gbnn_graph.backend._graphs import as_networkx, can_weigh, searchable
 from gbnn_graph.cliques import (
     clique_communities,
     clique_numbers,
     maximum_clique,
 )
-from gbnn_graph.cliques._options import prepare
 from gbnn_graph.graph import Graph
-from gbnn_graph.solvers._dispatch import iterate
-from gbnn_graph.solvers._tasks import QUESTIONS
 
 __all__ = [
     "enumerate_all_cliques",

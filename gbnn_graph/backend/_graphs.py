@@ -2,10 +2,10 @@
 
 from typing import Any
 
+from gbnn_graph._runtime.weights import weight_array
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph, as_graph
-from gbnn_graph.graph._inner import with_parts
-from gbnn_graph.solvers._weights import weight_array
+from gbnn_graph.graph.internal import with_parts
 
 
 def as_networkx(G: Any) -> Any:

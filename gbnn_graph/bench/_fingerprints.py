@@ -1,5 +1,6 @@
 """Telling whether a solver is still the one that made some rows: a hash of its pickle and its files."""
 
+import ast
 import contextlib
 import hashlib
 import io
@@ -7,19 +8,19 @@ import shutil
 import site
 import sys
 import sysconfig
-from collections.abc import Iterable
-from importlib import metadata
+from collections.abc import Iterable, Iterator
+from importlib import metadata, util
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import cloudpickle
 
-from gbnn_graph._kernels.stamps import imports
 from gbnn_graph._support.versions import PACKAGE, source_hash
 from gbnn_graph.bench._program import Program
 
-_SOLVING = ("solvers", "filters", "graph", "_kernels")  # the folders whose code our solvers run
+# The folders whose code our solvers run.
+_SOLVING = ("solvers", "_calls", "_search", "_runtime", "graph", "_kernels")
 
 
 def _hash(*pieces: bytes) -> str:
@@ -44,6 +45,17 @@ def root_of(module: str, file: Path) -> Path:
     return file.parents[min(module.count(".") + (file.stem == "__init__"), len(file.parents) - 1)]
 
 
+def _imports(file: Path, package: str) -> Iterator[str]:
+    """The modules that a file of `package` may import, inside its functions too."""
+    with contextlib.suppress(SyntaxError, ValueError, ImportError):  # such a file cannot be run either
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                yield from (each.name for each in node.names)
+            elif isinstance(node, ast.ImportFrom):
+                home = util.resolve_name("." * node.level + (node.module or ""), package)
+                yield from (home, *(f"{home}.{each.name}" for each in node.names))
+
+
 def _user_files(modules: Iterable[str]) -> dict[str, Path]:
     """The files of these modules and of all that they import, but for installed ones."""
     folders = [sysconfig.get_path("stdlib"), *site.getsitepackages(), site.getusersitepackages()]
@@ -53,6 +65,7 @@ def _user_files(modules: Iterable[str]) -> dict[str, Path]:
         if (name := waiting.pop()) in seen:
             continue
         seen.add(name)
+        waiting.append(name.rpartition(".")[0])
         # A module that is not loaded yet is looked for beside the user's others.
         beside = (
             r / (name.replace(".", "/") + end) for r in sorted(roots) for end in ("/__init__.py", ".py")
@@ -61,8 +74,7 @@ def _user_files(modules: Iterable[str]) -> dict[str, Path]:
         if file and not any(map(file.is_relative_to, installed)):
             files[name], package = file, name if file.stem == "__init__" else name.rpartition(".")[0]
             roots.add(root_of(name, file))
-            for home, member in [(package, ""), *imports(file.read_text("utf-8", "replace"), package)]:
-                waiting += [home, f"{home}.{member}"] if member else [home]
+            waiting += _imports(file, package)
     return dict(sorted(files.items()))
 
 

@@ -11,6 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gbnn_graph._runtime.tasks import TASKS
+from gbnn_graph._runtime.weights import Weight
 from gbnn_graph._support.checks import seconds, unknown, whole_number
 from gbnn_graph._support.executors import completed, width
 from gbnn_graph._support.paths import checked_path
@@ -22,9 +24,7 @@ from gbnn_graph.bench._results import Results
 from gbnn_graph.bench._rows import Row
 from gbnn_graph.bench._workers import measure
 from gbnn_graph.errors import InputError
-from gbnn_graph.graph._inner import Parts
-from gbnn_graph.solvers._tasks import TASKS
-from gbnn_graph.solvers._weights import Weight
+from gbnn_graph.graph.internal import Parts
 
 _Progress = Callable[[str, int, int], None]
 _Run = tuple[Entrant, bytes]  # a solver, and a pickled graph

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeVar
 
+from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.checks import plural
 from gbnn_graph._support.numerals import to_digits
 from gbnn_graph._support.pickles import may_gain_fields
 from gbnn_graph.bench._rows import ANSWERED, Row
-from gbnn_graph.solvers._tasks import TASKS
 
 _Item = TypeVar("_Item")
 _Key = TypeVar("_Key", bound=Hashable)

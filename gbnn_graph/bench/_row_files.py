@@ -8,11 +8,11 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.numerals import from_digits, to_digits
 from gbnn_graph._support.reports import from_cell, to_cell
 from gbnn_graph.bench._rows import ANSWERED, STATUSES, Row
 from gbnn_graph.errors import InputError
-from gbnn_graph.solvers._tasks import TASKS
 
 FORMAT = "2"
 _NAMES = [field.name for field in fields(Row)]

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from gbnn_graph._runtime.tasks import TASKS, Task, of_one_size
 from gbnn_graph._support.pickles import may_gain_fields
 from gbnn_graph.solvers import Status
-from gbnn_graph.solvers._tasks import TASKS, Task, of_one_size
 
 ANSWERED = ("solved", "none")
 STATUSES = (*map(str, Status), "memory_limit", "crashed", "error", "wrong", "unsupported")

@@ -6,7 +6,7 @@ import threading
 from pathlib import Path
 from typing import NamedTuple
 
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.clock import clock
 
 _LAST_WORDS = 0.3  # seconds between asking a program to end and killing it
 

@@ -16,7 +16,7 @@ from gbnn_graph._support.checks import unknown
 from gbnn_graph.bench._folder import ASIDE, RESULTS
 from gbnn_graph.bench._rows import printable
 from gbnn_graph.errors import InputError
-from gbnn_graph.formats._inner import told_by_name
+from gbnn_graph.formats.internal import told_by_name
 
 Origin = Path | Callable[[], Any]  # a file, or what makes a graph
 

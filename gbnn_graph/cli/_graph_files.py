@@ -71,7 +71,7 @@ def read_graph(
 
 def output_format(file: str, to: str | None) -> str:
     """The format for OUT and ``--to``. Ask before any long work, so that a mistake shows at once."""
-    from gbnn_graph.formats._inner import format_to_write
+    from gbnn_graph.formats.internal import format_to_write
 
     return "dimacs" if file == "-" and to is None else format_to_write(file, to)
 

@@ -10,7 +10,7 @@ from gbnn_graph.cli._common import note, source_of
 from gbnn_graph.errors import InputError
 
 if TYPE_CHECKING:
-    from gbnn_graph.formats._inner import Dialect
+    from gbnn_graph.formats.internal import Dialect
 
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _QUOTES = {"double": '"', "single": "'", "none": "", '"': '"', "'": "'"}
@@ -39,7 +39,7 @@ def dialect_of(
     header: bool | None, separator: str | None, quote: str | None, encoding: str | None, skip: int | None
 ) -> "Dialect":
     """The options, checked."""
-    from gbnn_graph.formats._inner import Dialect
+    from gbnn_graph.formats.internal import Dialect
 
     if separator is not None:
         separator = _SEPARATORS.get(separator.lower(), separator)
@@ -64,10 +64,10 @@ def blaming(file: str) -> Iterator[None]:
 
 
 def content_of(file: str) -> bytes:
-    from gbnn_graph.formats import _inner
+    from gbnn_graph.formats import internal
 
     with blaming(file):
-        return _inner.content_of(source_of(file))
+        return internal.content_of(source_of(file))
 
 
 def warn_of(file: str, remarks: Iterable[str]) -> None:

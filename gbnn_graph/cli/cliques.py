@@ -13,7 +13,7 @@ import gbnn_graph as gg
 from gbnn_graph.cli._common import AT_LIMIT, ComplementOption, FormatOption, note
 from gbnn_graph.cli._graph_files import ColumnsOption, UndirectedOption, read_graph
 from gbnn_graph.cli._questions import vertices_named, vertices_option
-from gbnn_graph.graph._inner import labels_of
+from gbnn_graph.graph.internal import labels_of
 
 _WORD = re.compile(r"""[^\s"'\\]+""")
 

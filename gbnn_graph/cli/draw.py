@@ -21,7 +21,7 @@ from gbnn_graph.cli._graph_files import ColumnsOption, UndirectedOption, parse_c
 
 def _subject(file: str, format: str | None, **options: Any) -> Any:
     """A saved memory as itself, unless the options ask for its graph, and any other file as a graph."""
-    from gbnn_graph.formats._inner import format_of, told_by_name
+    from gbnn_graph.formats.internal import format_of, told_by_name
 
     source: Any = file
     if os.path.isfile(file):
@@ -38,7 +38,7 @@ def _subject(file: str, format: str | None, **options: Any) -> Any:
 
 
 def _probe(text: str, memory: Any) -> Any:
-    from gbnn_graph.formats._inner import Dialect, read_probes
+    from gbnn_graph.formats.internal import Dialect, read_probes
 
     if not isinstance(memory, gg.GBNN | gg.TableMemory):
         raise gg.InputError(

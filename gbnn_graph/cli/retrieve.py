@@ -15,7 +15,7 @@ from gbnn_graph.cli._common import AT_LIMIT, note, progress, source_of
 from gbnn_graph.cli.store import table_or_gbnn
 
 if TYPE_CHECKING:
-    from gbnn_graph.formats._inner import Sheet
+    from gbnn_graph.formats.internal import Sheet
 
 _AT_ONCE = 4096  # probes
 _AMBIGUOUS = {True: "true", False: "false", None: "unknown"}
@@ -30,7 +30,7 @@ def _free_name(name: str, taken: Sequence[Hashable]) -> str:
 
 def _table(sheet: "Sheet", probes: Sequence[Any], answers: Sequence[Any]) -> Iterator[list[str]]:
     """The rows to print. Where there is no message the probe stands, with ? for what it left open."""
-    from gbnn_graph.formats._inner import ERASED, printed
+    from gbnn_graph.formats.internal import ERASED, printed
 
     yield [*map(printed, sheet.names), *(_free_name(name, sheet.names) for name in ("status", "ambiguous"))]
     for row, (probe, answer) in enumerate(zip(probes, answers, strict=True)):
@@ -117,7 +117,7 @@ def command(
 
     Example: gbnn-graph retrieve animals.npz probes.csv --errors 1
     """
-    from gbnn_graph.formats._inner import read_probes
+    from gbnn_graph.formats.internal import read_probes
 
     dialect = tables.dialect_of(header, separator, quote, encoding, skip)
     if path == file == "-":

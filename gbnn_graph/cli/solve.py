@@ -11,6 +11,8 @@ from typing import Annotated
 import typer
 
 import gbnn_graph as gg
+from gbnn_graph._calls.dispatch import FINISHED
+from gbnn_graph._runtime.tasks import TASKS, Task, default_task
 from gbnn_graph._support.checks import unknown
 from gbnn_graph._support.numerals import to_digits
 from gbnn_graph.cli._common import (
@@ -24,10 +26,8 @@ from gbnn_graph.cli._common import (
 )
 from gbnn_graph.cli._graph_files import ColumnsOption, UndirectedOption, read_graph
 from gbnn_graph.cli._questions import SizeOption, TaskOption, WeightOption, vertices_named, vertices_option
-from gbnn_graph.graph._inner import columns_of, has_parts
-from gbnn_graph.solvers._dispatch import FINISHED
-from gbnn_graph.solvers._registry import TABLE
-from gbnn_graph.solvers._tasks import TASKS, Task, default_task
+from gbnn_graph.graph.internal import columns_of, has_parts
+from gbnn_graph.solvers.registry import TABLE
 
 _QUIET_SECONDS = 1.0  # without a terminal: before the first line of progress, and between two
 _UNUSED_WEIGHTS = "note: the vertices have weights, which count only with --weight weight"

@@ -77,7 +77,7 @@ def command(
 
     Example: gbnn-graph store animals.csv animals.npz
     """
-    from gbnn_graph.formats._inner import first_few, read_messages
+    from gbnn_graph.formats.internal import first_few, read_messages
 
     dialect = tables.dialect_of(header, separator, quote, encoding, skip)
     _check_target(path)

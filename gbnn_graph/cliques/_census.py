@@ -11,23 +11,23 @@ from typing import Any
 
 import numpy as np
 
+from gbnn_graph._calls import dispatch
+from gbnn_graph._calls.dispatch import Progress, is_auto
+from gbnn_graph._calls.options import Call, Vertices, prepare
+from gbnn_graph._kernels.clock import paused
+from gbnn_graph._runtime.blocks import Block
+from gbnn_graph._runtime.protocol import Answer, Request, Solver
+from gbnn_graph._runtime.tasks import QUESTIONS
 from gbnn_graph._support.checks import whole_number
-from gbnn_graph._support.clock import paused
-from gbnn_graph.cliques._options import Call, Vertices, prepare
 from gbnn_graph.cliques._solve import finished
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import labels_of
-from gbnn_graph.solvers import _dispatch
-from gbnn_graph.solvers._blocks import Block
-from gbnn_graph.solvers._dispatch import Progress, is_auto
-from gbnn_graph.solvers._protocol import Answer, Request, Solver
-from gbnn_graph.solvers._tasks import QUESTIONS
+from gbnn_graph.graph.internal import labels_of
 
 
 def _searches() -> ModuleType:
     """The searches, which bring Numba with them."""
     with paused():
-        from gbnn_graph.solvers.auto._listing import census
+        from gbnn_graph._search.maximal import census
     return census
 
 
@@ -40,7 +40,7 @@ def _ask(call: Call, search: Callable[..., tuple[Any, Answer]], nothing: Any, *m
         found, answer = search(graph, request, *more)
         return answer
 
-    finished(_dispatch.solve(*call, search=keep))
+    finished(dispatch.solve(*call, search=keep))
     return found
 
 
@@ -107,7 +107,7 @@ def clique_counts(
     )
     if is_auto(call.solver) or not maximal:
         return dict(sorted(_ask(call, _searches().counts, {}).items()))
-    return dict(sorted(Counter(map(len, _dispatch.iterate(*call))).items()))
+    return dict(sorted(Counter(map(len, dispatch.iterate(*call))).items()))
 
 
 def clique_numbers(
@@ -160,7 +160,7 @@ def clique_numbers(
     if is_auto(call.solver):
         sizes = _ask(call, _searches().numbers, sizes)
     else:
-        for clique in _dispatch.iterate(*call):
+        for clique in dispatch.iterate(*call):
             np.maximum.at(sizes, labels.indices(clique), len(clique))
     vertices = np.flatnonzero(sizes)
     return dict(zip(labels.at(vertices), sizes[vertices].tolist(), strict=True))
@@ -229,7 +229,7 @@ def clique_communities(
     )
     labels, blocks = labels_of(call.graph), None
     if not is_auto(call.solver):
-        cliques = list(_dispatch.iterate(*call))
+        cliques = list(dispatch.iterate(*call))
         vertices = labels.indices(list(chain.from_iterable(cliques))).astype(np.int32)
         blocks = [Block(vertices, np.fromiter(map(len, cliques), np.int64))]
     found = sorted(_ask(call, _searches().communities, [], blocks), key=lambda some: (-len(some), some))

@@ -2,12 +2,12 @@
 
 from typing import Any
 
-from gbnn_graph.cliques._options import Vertices
+from gbnn_graph._calls.dispatch import Progress
+from gbnn_graph._calls.options import Vertices
+from gbnn_graph._runtime.protocol import Solver
+from gbnn_graph._runtime.weights import Weight
 from gbnn_graph.cliques._solve import finished, solve
 from gbnn_graph.errors import InputError
-from gbnn_graph.solvers._dispatch import Progress
-from gbnn_graph.solvers._protocol import Solver
-from gbnn_graph.solvers._weights import Weight
 
 
 def maximum_independent_set(

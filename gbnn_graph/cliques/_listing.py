@@ -3,12 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gbnn_graph.cliques._options import Vertices, prepare
-from gbnn_graph.solvers import _dispatch
-from gbnn_graph.solvers._dispatch import Progress
-from gbnn_graph.solvers._protocol import Solver
-from gbnn_graph.solvers._tasks import QUESTIONS
-from gbnn_graph.solvers._weights import Weight
+from gbnn_graph._calls import dispatch
+from gbnn_graph._calls.dispatch import Progress
+from gbnn_graph._calls.options import Vertices, prepare
+from gbnn_graph._runtime.protocol import Solver
+from gbnn_graph._runtime.tasks import QUESTIONS
+from gbnn_graph._runtime.weights import Weight
 
 
 def maximal_cliques(
@@ -74,7 +74,7 @@ def maximal_cliques(
         threads=threads,
         progress=progress,
     )
-    return _dispatch.iterate(*call)
+    return dispatch.iterate(*call)
 
 
 def maximum_cliques(
@@ -130,4 +130,4 @@ def maximum_cliques(
         threads=threads,
         progress=progress,
     )
-    return _dispatch.iterate(*call)
+    return dispatch.iterate(*call)

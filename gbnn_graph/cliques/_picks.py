@@ -4,14 +4,14 @@ from collections.abc import Iterator
 from concurrent.futures import Executor
 from typing import Any
 
-from gbnn_graph.cliques._options import Vertices, prepare
+from gbnn_graph._calls import dispatch
+from gbnn_graph._calls.dispatch import Progress
+from gbnn_graph._calls.options import Vertices, prepare
+from gbnn_graph._runtime.protocol import Solver
+from gbnn_graph._runtime.tasks import QUESTIONS
+from gbnn_graph._runtime.weights import Weight
 from gbnn_graph.cliques._solve import finished, solve
-from gbnn_graph.graph._inner import Parts
-from gbnn_graph.solvers import _dispatch
-from gbnn_graph.solvers._dispatch import Progress
-from gbnn_graph.solvers._protocol import Solver
-from gbnn_graph.solvers._tasks import QUESTIONS
-from gbnn_graph.solvers._weights import Weight
+from gbnn_graph.graph.internal import Parts
 
 
 def find_clique(
@@ -123,7 +123,7 @@ def iter_cliques(
         excluding=excluding,
         progress=progress,
     )
-    return _dispatch.iterate(*call)
+    return dispatch.iterate(*call)
 
 
 def count_cliques(

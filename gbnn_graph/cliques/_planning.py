@@ -6,12 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, unpack
-from gbnn_graph._support.clock import clock
-from gbnn_graph.cliques._options import Call, Vertices, prepare
+from gbnn_graph._calls import dispatch
+from gbnn_graph._calls.options import Call, Vertices, prepare
+from gbnn_graph._kernels.arrays import Indices
+from gbnn_graph._kernels.bits import unpack
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import Budget, OutOfTime
+from gbnn_graph._runtime.protocol import Result, Solver, Status
+from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph.errors import LimitReached
 from gbnn_graph.filters import sum_of_max
-from gbnn_graph.graph._inner import (
+from gbnn_graph.graph.internal import (
     Dense,
     Partition,
     Parts,
@@ -21,10 +26,6 @@ from gbnn_graph.graph._inner import (
     partition_of,
     with_parts,
 )
-from gbnn_graph.solvers import _dispatch
-from gbnn_graph.solvers._protocol import Result, Solver, Status
-from gbnn_graph.solvers._runtime.budget import Budget, OutOfTime
-from gbnn_graph.solvers._tasks import TASKS
 
 
 class _Inquiry:
@@ -66,9 +67,9 @@ class _Inquiry:
             time_limit=self.budget.seconds_left,
             node_limit=None if request.node_limit is None else max(self.budget.nodes_left, 0),
         )
-        result = _dispatch.solve(graph, self._call.solver, request, 0.0)
+        result = dispatch.solve(graph, self._call.solver, request, 0.0)
         self.budget.nodes += result.nodes or 0
-        if result.status not in _dispatch.FINISHED:
+        if result.status not in dispatch.FINISHED:
             raise LimitReached(result)
         return None if result.clique is None else labels_of(graph).indices(list(result.clique))
 

@@ -3,20 +3,20 @@
 from concurrent.futures import Executor
 from typing import Any
 
+from gbnn_graph._calls import dispatch
+from gbnn_graph._calls.dispatch import Progress
+from gbnn_graph._calls.options import Vertices, prepare
+from gbnn_graph._runtime.protocol import Result, Solver
+from gbnn_graph._runtime.tasks import TASKS
+from gbnn_graph._runtime.weights import Weight
 from gbnn_graph._support.checks import unknown
-from gbnn_graph.cliques._options import Vertices, prepare
 from gbnn_graph.errors import InputError, LimitReached
-from gbnn_graph.graph._inner import Parts
-from gbnn_graph.solvers import _dispatch
-from gbnn_graph.solvers._dispatch import Progress
-from gbnn_graph.solvers._protocol import Result, Solver
-from gbnn_graph.solvers._tasks import TASKS
-from gbnn_graph.solvers._weights import Weight
+from gbnn_graph.graph.internal import Parts
 
 
 def finished(result: Result) -> Result:
     """The result, unless the search gave up."""
-    if result.status not in _dispatch.FINISHED:
+    if result.status not in dispatch.FINISHED:
         raise LimitReached(result)
     return result
 
@@ -112,9 +112,9 @@ def solve(
         progress=progress,
     )
     if executor is None:
-        return _dispatch.solve(*call)
+        return dispatch.solve(*call)
     if size is not None or progress is not None:
         raise InputError("a count on an executor takes no size or progress")
-    from gbnn_graph.solvers._runtime.split_count import count_on
+    from gbnn_graph._calls.split_count import count_on
 
     return count_on(executor, call.graph, call.solver, call.request, call.build_seconds)

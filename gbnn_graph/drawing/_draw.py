@@ -14,7 +14,7 @@ from gbnn_graph.drawing._ring import paint, paint_panel
 from gbnn_graph.drawing._scene import Scene
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import as_graph, as_partite
-from gbnn_graph.graph._inner import Parts, has_parts
+from gbnn_graph.graph.internal import Parts, has_parts
 from gbnn_graph.memory import GBNN, SequenceMemory, SparseGBNN, TableMemory
 
 MAX_DRAWN = 500

@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, Indices
+from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph._support.checks import plural
 from gbnn_graph.cliques import solve
 from gbnn_graph.drawing._scene import Dot, Role, Scene, choose, compose, flags_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import in_fixed_order, labels_of
+from gbnn_graph.graph.internal import in_fixed_order, labels_of
 from gbnn_graph.solvers import Status
 
 

@@ -9,9 +9,9 @@ from gbnn_graph.drawing._of_graph import checked_clique
 from gbnn_graph.drawing._scene import Dot, Role, Scene, choose, compose, flags_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
-from gbnn_graph.graph._inner import labels_of
+from gbnn_graph.graph.internal import labels_of
 from gbnn_graph.memory import GBNN, TableMemory
-from gbnn_graph.memory._inner import message_neurons, probe_state
+from gbnn_graph.memory.internal import message_neurons, probe_state
 from gbnn_graph.solvers import Status
 
 Memory = GBNN | TableMemory

@@ -8,9 +8,9 @@ from gbnn_graph.drawing._of_memory import checked_message, symbol_text
 from gbnn_graph.drawing._scene import Dot, Role, Scene, choose, compose, flags_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import labels_of
+from gbnn_graph.graph.internal import labels_of
 from gbnn_graph.memory import GBNN, TableMemory
-from gbnn_graph.memory._inner import probe_state
+from gbnn_graph.memory.internal import probe_state
 
 
 def state_scene(

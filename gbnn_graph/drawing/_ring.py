@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import figure, plain_label
 from gbnn_graph.drawing._scene import Dot, Group, Role, Scene
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, Indices
+from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import adjacency_of, labels_of, partition_of
+from gbnn_graph.graph.internal import adjacency_of, labels_of, partition_of
 
 
 class Role(Enum):

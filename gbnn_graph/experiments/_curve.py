@@ -6,7 +6,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.errors import InputError
@@ -17,7 +17,7 @@ from gbnn_graph.experiments._settings import Scenario, Settings, checked_size, l
 from gbnn_graph.experiments._summary import Estimate, groups, percent_by
 from gbnn_graph.experiments._tasks import Task, plan
 from gbnn_graph.experiments._timing import count_errors
-from gbnn_graph.memory._inner import find_method
+from gbnn_graph.memory.internal import find_method
 
 
 class _Curve:

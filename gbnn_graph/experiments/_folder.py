@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.files import replacing
 from gbnn_graph._support.folders import REPORT, owned
 from gbnn_graph._support.paths import checked_path

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import plain_label, series_style
 from gbnn_graph.experiments._summary import Estimate, Score, groups, percent_by, rounded, scores
 

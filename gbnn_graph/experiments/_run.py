@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph._support.executors import width
 from gbnn_graph._support.extras import require

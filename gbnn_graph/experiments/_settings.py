@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
+from gbnn_graph._calls.dispatch import require_support
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError
-from gbnn_graph.graph._inner import check_matrix
+from gbnn_graph.graph.internal import check_matrix
 from gbnn_graph.solvers import Request, Solver, available_solvers
-from gbnn_graph.solvers._dispatch import require_support
-from gbnn_graph.solvers._registry import resolve
+from gbnn_graph.solvers.registry import resolve
 from gbnn_graph.theory._formulas import known_and_erased
 
 NODE_LIMIT = 10_000_000

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices
+from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._support.executors import completed
 from gbnn_graph.experiments._settings import Scenario, Settings
 from gbnn_graph.memory import GBNN

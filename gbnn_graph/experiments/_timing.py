@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices
+from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph.experiments._tasks import Task, as_rows
 from gbnn_graph.memory import GBNN, Retrievals
-from gbnn_graph.memory._inner import find_method
+from gbnn_graph.memory.internal import find_method
 
 _RUNS = 3
 _ENOUGH_SECONDS = 0.5

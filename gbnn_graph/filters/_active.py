@@ -5,12 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, Indices
+from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
-from gbnn_graph.graph._inner import Parts, has_parts, in_fixed_order, labels_of
-
-LONGEST_PERIOD = 64  # of an oscillation that is detected
+from gbnn_graph.graph.internal import Parts, has_parts, in_fixed_order, labels_of
 
 
 def with_parts_or_hint(G: Any, parts: Parts, option: str) -> PartiteGraph:

@@ -9,13 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, Indices, Words, pack, unpack
+from gbnn_graph._kernels.arrays import Flags, Indices, Words
+from gbnn_graph._kernels.bits import pack, unpack
+from gbnn_graph._kernels.clock import clock, paused
+from gbnn_graph._search.sum_of_sum import LONGEST_PERIOD
 from gbnn_graph._support.checks import seconds, whole_number
-from gbnn_graph._support.clock import clock, paused
 from gbnn_graph.errors import InputError, LimitReached
-from gbnn_graph.filters._active import LONGEST_PERIOD, as_flags, as_labels, with_parts_or_hint
+from gbnn_graph.filters._active import as_flags, as_labels, with_parts_or_hint
 from gbnn_graph.graph import as_graph, as_partite
-from gbnn_graph.graph._inner import Adjacency, Parts, Sparse, adjacency_of, blocks_of, partition_of
+from gbnn_graph.graph.internal import Adjacency, Parts, Sparse, adjacency_of, blocks_of, partition_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,7 +76,7 @@ def iterate(
     `groups` is the bounds of the parts, each of which keeps its best, or the whole graph's number of winners.
     """
     with paused():
-        from gbnn_graph.filters import _sum_of_sum_kernel as kernel
+        from gbnn_graph._search import sum_of_sum as kernel
 
     history, signals = kernel.new_history(len(active), iterations), np.empty(len(active), np.int64)
     history[0] = pack(active)

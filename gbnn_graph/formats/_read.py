@@ -14,7 +14,7 @@ from gbnn_graph.formats._recorded_parts import with_recorded_parts
 from gbnn_graph.formats._shared import streams
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.graph import Graph, PartiteGraph, as_partite
-from gbnn_graph.graph._inner import Parts, note_dropped_edge_attributes
+from gbnn_graph.graph.internal import Parts, note_dropped_edge_attributes
 
 
 def _memory_graph(source: Any) -> Graph:

@@ -2,7 +2,7 @@
 
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import (
+from gbnn_graph.graph.internal import (
     adjacency_of,
     by_attribute,
     columns_of,

@@ -15,7 +15,7 @@ from gbnn_graph.formats._recorded_parts import with_recorded_parts
 from gbnn_graph.formats._shared import streams
 from gbnn_graph.formats._sheets.cells import first_few
 from gbnn_graph.graph import Graph, as_graph
-from gbnn_graph.graph._inner import dropped_edge_attributes, is_instance
+from gbnn_graph.graph.internal import dropped_edge_attributes, is_instance
 
 
 def _to_open_file(file: IO[Any], format: str, pieces: Iterable[bytes]) -> None:

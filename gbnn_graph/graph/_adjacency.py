@@ -5,7 +5,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices, Words, pack, row_blocks, unpack, words_for
+from gbnn_graph._kernels.arrays import Array, Indices, Words
+from gbnn_graph._kernels.bits import pack, row_blocks, unpack, words_for
 from gbnn_graph._support.interrupts import interruptible
 from gbnn_graph.graph._limits import check_matrix, check_size
 

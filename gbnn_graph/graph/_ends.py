@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._support.interrupts import batches
 from gbnn_graph.errors import InputError
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices
+from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._support.end_names import named_ends
 from gbnn_graph._support.interrupts import batches, interruptible
 from gbnn_graph.errors import InputError

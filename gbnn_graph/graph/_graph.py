@@ -8,7 +8,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, Indices, Words, frozen, unpack
+from gbnn_graph._kernels.arrays import Flags, Indices, Words
+from gbnn_graph._kernels.bits import frozen, unpack
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import _export
 from gbnn_graph.graph._adjacency import Adjacency, from_pairs

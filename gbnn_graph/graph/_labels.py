@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._support.interrupts import AT_ONCE
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._columns import present

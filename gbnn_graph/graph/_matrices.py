@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Words, pack, row_blocks, unpack, words_for
+from gbnn_graph._kernels.arrays import Words
+from gbnn_graph._kernels.bits import pack, row_blocks, unpack, words_for
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._adjacency import Adjacency, Dense, from_pairs
 from gbnn_graph.graph._labels import Labels

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._labels import Labels, in_fixed_order, is_unordered
 from gbnn_graph.graph._limits import check_size

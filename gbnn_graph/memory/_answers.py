@@ -6,9 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices
+from gbnn_graph._kernels.arrays import (
+    Array,
+    Indices,
+    Matrix,
+    Vector,
+)
+from gbnn_graph._runtime.codes import NONE, STATUSES
 from gbnn_graph.solvers import Status
-from gbnn_graph.solvers._runtime.codes import NONE, STATUSES
 
 _NAMES = np.array([status.value for status in STATUSES])
 
@@ -16,10 +21,10 @@ _NAMES = np.array([status.value for status in STATUSES])
 class Answers(NamedTuple):
     """The arrays that a method fills, a row for each probe. -1 is None, and a status is its code."""
 
-    messages: Indices
-    status: Array
+    messages: Matrix[np.int64]
+    status: Vector[np.int8]
     nodes: Indices
-    ambiguous: Array
+    ambiguous: Vector[np.int8]
 
     @classmethod
     def blank(cls, probes: int, clusters: int) -> "Answers":

@@ -14,8 +14,12 @@ from itertools import combinations
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
-from gbnn_graph._kernels.compiler import no_alloc
+from gbnn_graph._kernels.arrays import (
+    Array,
+    Floats,
+    Vector,
+)
+from gbnn_graph._kernels.decorators import kernel
 
 MOST_ROUNDS = 60
 _UNDAMPED_ROUNDS = 20
@@ -24,9 +28,13 @@ _CERTAIN = 30.0  # log-odds past which a probability is 0 or 1 for every purpose
 _LEAST_CHANCE = 1e-9  # that an edge has another cause. It keeps every belief finite.
 
 
-@no_alloc
+@kernel
 def _tell_cliques(
-    edges: Array, told: Array, log_odds: Array, damping: float, scratch: tuple[Array, Array]
+    edges: Vector[np.uint32],
+    told: Vector[np.float32],
+    log_odds: Floats,
+    damping: float,
+    scratch: tuple[Floats, Floats],
 ) -> None:
     """Renew what the edges between one pair of clusters tell their cliques.
 

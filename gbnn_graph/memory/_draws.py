@@ -9,7 +9,7 @@ G. L. Steele, D. Lea and C. H. Flood, "Fast splittable pseudorandom number gener
 
 import numpy as np
 
-from gbnn_graph._kernels.compiler import inline
+from gbnn_graph._kernels.decorators import inline
 from gbnn_graph._kernels.words import unsigned
 
 _STEP, _FIRST, _SECOND = map(np.uint64, (0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB))

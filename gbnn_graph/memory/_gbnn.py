@@ -5,11 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
-from gbnn_graph.graph._inner import check_matrix
+from gbnn_graph.graph.internal import check_matrix
 from gbnn_graph.memory._answers import Retrieval, Retrievals
 from gbnn_graph.memory._network import ABSENT, Network, multiset_of
 from gbnn_graph.memory._protocol import described

@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+    Words,
+)
+from gbnn_graph._kernels.decorators import kernel
+from gbnn_graph._search.partite import workspace
+from gbnn_graph._search.partite.workspace import LISTING, Workspace
 from gbnn_graph.memory._multiset import checksum, count_of
 from gbnn_graph.memory._network import Arrays, Network
 from gbnn_graph.memory._retrieval.candidates import (
@@ -15,21 +21,19 @@ from gbnn_graph.memory._retrieval.candidates import (
     workspace_for,
 )
 from gbnn_graph.memory._symbols import Probes
-from gbnn_graph.solvers.auto._partite import workspace
-from gbnn_graph.solvers.auto._partite.workspace import LISTING, Workspace
 
 _CELLS_AT_ONCE = 1 << 16
 _NO_FIXED_POINTS = np.empty((0, 0), np.uint64)
 
 
-@no_alloc
-def _begin(space: Workspace, flat_rows: Words, words: int, parts: int) -> bool:
+@kernel
+def _begin(space: Workspace[np.int64], flat_rows: Words, words: int, parts: int) -> bool:
     return workspace.begin_in(space, flat_rows, words, parts)
 
 
-@no_alloc
+@kernel
 def _list_slice(
-    network: Arrays, space: Workspace, start: Start, into: Indices, node_limit: int
+    network: Arrays, space: Workspace[np.int64], start: Start, into: Matrix[np.int64], node_limit: int
 ) -> tuple[int, int, bool]:
     """Work for one slice. Return the cliques written, the nodes, and whether the search has ended."""
     count = nodes = effort = 0

@@ -9,8 +9,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import unsigned
 
 _KEY, _COUNT = range(2)
@@ -84,8 +87,8 @@ def remove(multiset: Indices, key: int) -> bool:
     return True
 
 
-@no_alloc
-def _add_each(multiset: Indices, keys: Indices, counts: Indices) -> None:
+@kernel
+def _add_each(multiset: Matrix[np.int64], keys: Indices, counts: Indices) -> None:
     for at in range(len(keys)):
         add(multiset, keys[at], counts[at])
 
@@ -102,8 +105,8 @@ def filled(groups: Sequence[tuple[Indices, Indices]], room: int) -> Indices:
     return multiset
 
 
-@no_alloc
-def checksums_of(messages: Indices, into: Indices) -> None:
+@kernel
+def checksums_of(messages: Matrix[np.int64], into: Indices) -> None:
     """Write the hash of each message."""
     for at in range(len(messages)):
         into[at] = checksum(messages[at])

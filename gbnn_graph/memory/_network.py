@@ -7,9 +7,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words, row_blocks, words_for
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.bits import row_blocks, words_for
 from gbnn_graph.graph import PartiteGraph
-from gbnn_graph.graph._inner import Dense, Labels, Partition, assemble_partite
+from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
 
 #: The columns of a network's `moments`: a cluster's neurons that have an edge, the sum of their degrees, and
 #: the sum of the squares of those.
@@ -27,15 +33,15 @@ class Arrays(NamedTuple):
     are given ``tuple(arrays)``, and name the fields again.
     """
 
-    rows: Words
+    rows: Rows
     bounds: Indices
     cluster_of: Indices
     degrees: Indices
-    moments: Indices
+    moments: Matrix[np.int64]
     total: Indices
-    repeats: Indices
+    repeats: Matrix[np.int64]
     surplus: Indices
-    checksums: Indices
+    checksums: Matrix[np.int64]
 
 
 class Network:

@@ -7,15 +7,15 @@ from typing import Any, NamedTuple, NoReturn, TypeAlias
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices
+from gbnn_graph._kernels.arrays import Array, Indices
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import UNLIMITED
+from gbnn_graph._runtime.threads import together, usable_threads
 from gbnn_graph._support.checks import seconds, whole_number
-from gbnn_graph._support.clock import clock
-from gbnn_graph._support.threads import together, usable_threads
 from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.memory._network import ABSENT, USED, Network, multiset_of
 from gbnn_graph.memory._symbols import ERASED, as_probe
 from gbnn_graph.solvers import Result, Status
-from gbnn_graph.solvers._runtime.budget import UNLIMITED
 
 Progress: TypeAlias = Callable[[str, int, int], Any]
 

@@ -7,7 +7,7 @@ from typing import Protocol, runtime_checkable
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags
+from gbnn_graph._kernels.arrays import Flags
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph

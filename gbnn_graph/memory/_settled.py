@@ -7,17 +7,18 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words, unpack
+from gbnn_graph._kernels.arrays import Indices, Words
+from gbnn_graph._kernels.bits import unpack
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._support.checks import seconds, whole_number
-from gbnn_graph._support.clock import clock
 from gbnn_graph.cliques import iter_cliques, solve
 from gbnn_graph.errors import LimitReached
 from gbnn_graph.graph import PartiteGraph
-from gbnn_graph.graph._inner import Dense, Labels, Partition, assemble_partite
+from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._symbols import Probes
 from gbnn_graph.solvers import Request, Result, Status
-from gbnn_graph.solvers._runtime.budget import Budget
 
 if TYPE_CHECKING:
     from gbnn_graph.memory._listing import Listing
@@ -37,7 +38,7 @@ def _check_time(budget: Budget | None) -> None:
 
 def fixed_point(network: Network, probe: Probes, budget: Budget | None = None) -> Words:
     """The neurons that sum-of-max leaves active, as a bit row."""
-    from gbnn_graph.filters._sum_of_max_kernel import settle_in_slices
+    from gbnn_graph._search.sum_of_max import settle_in_slices
     from gbnn_graph.memory._states import activate
 
     active = np.empty(network.rows.shape[1], np.uint64)

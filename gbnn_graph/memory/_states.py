@@ -1,12 +1,12 @@
 """Helpers for kernels on a *state*: a bit row with a bit for each neuron, which is set if it is active."""
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import Indices, Words
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import has_bit, set_bit, span
 from gbnn_graph.memory._symbols import ERASED, Probes
 
 
-@no_alloc
+@kernel
 def activate(bounds: Indices, probes: Probes, probe: int, active: Words) -> None:
     """Make `active` the state that a probe starts from: each neuron that it allows is on."""
     for w in range(len(active)):

@@ -9,12 +9,10 @@ V. Gripon and C. Berrou, "Sparse neural networks with large learning diversity",
 Networks 22(7), 2011.
 """
 
-from typing import Any
-
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import Indices, Matrix, Rows, Words
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, clear_bit, count_bits, has_bit, set_bit, unsigned
 from gbnn_graph.errors import InputError
 from gbnn_graph.memory._multiset import add, checksum, count_of, filled, has_room, remove
@@ -48,8 +46,22 @@ def _join(rows: Words, offsets: Indices, message: Indices, place: int, counting:
     return gained
 
 
-@no_alloc
-def connect(arrays: tuple[Any, ...], offsets: Indices, messages: Indices) -> None:
+@kernel
+def connect(
+    arrays: tuple[
+        Rows,
+        Indices,
+        Indices,
+        Indices,
+        Matrix[np.int64],
+        Indices,
+        Matrix[np.int64],
+        Indices,
+        Matrix[np.int64],
+    ],
+    offsets: Indices,
+    messages: Matrix[np.int64],
+) -> None:
     """Store messages without counts. Place c of a message is the neuron ``offsets[c] + message[c]``.
 
     Each pass over the messages writes the rows of one cluster alone. The checksums must have room for all.
@@ -94,15 +106,29 @@ def _count_edge(network: Arrays, u: int, v: int, change: int) -> None:
             _change_degree(network, end, change)
 
 
-@no_alloc
+@kernel
 def holds(network: Arrays, message: Indices) -> bool:
     """Whether all of a message's edges exist, and its checksum if the network keeps those."""
     vouched = len(network.checksums) == 0 or count_of(network.checksums, checksum(message)) > 0
     return vouched and is_clique(network.rows, network.bounds, message)
 
 
-@no_alloc
-def recount(arrays: tuple[Any, ...], messages: Indices, change: int) -> None:
+@kernel
+def recount(
+    arrays: tuple[
+        Rows,
+        Indices,
+        Indices,
+        Indices,
+        Matrix[np.int64],
+        Indices,
+        Matrix[np.int64],
+        Indices,
+        Matrix[np.int64],
+    ],
+    messages: Matrix[np.int64],
+    change: int,
+) -> None:
     """Store messages with counts, for a `change` of 1, or forget them, for -1.
 
     It stops before a message that it may lack the room to store, or that is not there to forget. The change
@@ -110,7 +136,8 @@ def recount(arrays: tuple[Any, ...], messages: Indices, change: int) -> None:
     """
     network, clusters = Arrays(*arrays), messages.shape[1]
     bounds = network.bounds
-    for message in messages:
+    for number in range(len(messages)):
+        message = messages[number]
         if change > 0 and not has_room(network.repeats, clusters * (clusters - 1) // 2):
             return
         if change < 0 and (network.total[0] == 0 or not holds(network, message)):
@@ -129,7 +156,7 @@ def recount(arrays: tuple[Any, ...], messages: Indices, change: int) -> None:
 
 def _make_room(network: Network, name: str, keys: int) -> None:
     multiset = getattr(network, name)
-    if not has_room.py_func(multiset, keys):
+    if not has_room.function(multiset, keys):
         network.replace(name, filled([members(multiset)], keys))
 
 

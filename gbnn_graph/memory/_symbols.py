@@ -8,7 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Flags, Indices
+from gbnn_graph._kernels.arrays import (
+    Array,
+    Flags,
+    Indices,
+    Matrix,
+)
 from gbnn_graph._support.interrupts import AT_ONCE, batches
 from gbnn_graph.errors import InputError
 
@@ -23,7 +28,7 @@ class Probes(NamedTuple):
     Blurred symbol i is one of ``members[starts[i]:starts[i + 1]]``, which are sorted.
     """
 
-    symbols: Indices
+    symbols: Matrix[np.int64]
     starts: Indices
     members: Indices
 

@@ -7,11 +7,12 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, Indices, pack, unpack
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.arrays import Flags, Indices
+from gbnn_graph._kernels.bits import pack, unpack
+from gbnn_graph._kernels.clock import clock
 from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.filters._sum_of_sum import checked_rule, iterate
-from gbnn_graph.graph._inner import Dense
+from gbnn_graph.graph.internal import Dense
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval import boltzmann, heuristics
 from gbnn_graph.memory._retrieval.by_rule import starting_state, states_of

@@ -1,7 +1,7 @@
 """The paper's Algorithm 1, as printed."""
 
-from gbnn_graph.solvers._classic.driver import Maximum, Search
-from gbnn_graph.solvers._classic.size_bound import AS_PRINTED, advance
+from gbnn_graph._search.classic.driver import Maximum, Search
+from gbnn_graph._search.classic.size_bound import AS_PRINTED, advance
 
 __all__ = ["Algorithm1"]
 

@@ -3,18 +3,18 @@
 import numpy as np
 
 from gbnn_graph._kernels.bits import full_row, unpack
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.limits import refuse_large
+from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
+from gbnn_graph._runtime.scheduler import run_jobs, stream_jobs
+from gbnn_graph._search.classic.batch import Batch
+from gbnn_graph._search.classic.driver import Published, Run, Search, rows_in_order
+from gbnn_graph._search.classic.part_by_part import COUNT, EACH, FIRST, Sorts, advance, list_room
+from gbnn_graph._search.sum_of_max import settle_in_slices
 from gbnn_graph._support.checks import unknown
-from gbnn_graph._support.clock import clock
-from gbnn_graph.filters._sum_of_max_kernel import settle_in_slices
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import Dense, adjacency_of, partition_of
-from gbnn_graph.solvers._classic.batch import Batch
-from gbnn_graph.solvers._classic.driver import Published, Run, Search, rows_in_order
-from gbnn_graph.solvers._classic.part_by_part import COUNT, EACH, FIRST, Sorts, advance, list_room
-from gbnn_graph.solvers._protocol import Answer, Cliques, Request, Status
-from gbnn_graph.solvers._runtime.budget import Budget
-from gbnn_graph.solvers._runtime.jobs import run_jobs, stream_jobs
-from gbnn_graph.solvers._runtime.limits import refuse_large
+from gbnn_graph.graph.internal import Dense, adjacency_of, partition_of
 
 __all__ = ["Algorithm2"]
 
@@ -47,18 +47,18 @@ class _Reduced(Run):
         budget.check()
 
     def report(self) -> None:
-        fresh = int(self.state["found"]) - self.tally.count
-        self.tally.add(fresh)
+        fresh = int(self.state["found"]) - self.incumbent.count
+        self.incumbent.add(fresh)
         if fresh and self.task != COUNT:
-            self.tally.cliques.append(self.settled + self.vertices[self.work.best[:-1]].tolist())
+            self.incumbent.cliques.append(self.settled + self.vertices[self.work.best[:-1]].tolist())
 
     def status(self, limit: Status | None) -> Status:
         ending = super().status(limit)
-        return Status.NONE if ending is Status.SOLVED and not self.tally.count else ending
+        return Status.NONE if ending is Status.SOLVED and not self.incumbent.count else ending
 
     def answer(self, status: Status = Status.TIME_LIMIT) -> Answer:
-        clique = next(iter(self.tally.cliques), None)
-        count = self.tally.count if self.task == COUNT else None
+        clique = next(iter(self.incumbent.cliques), None)
+        count = self.incumbent.count if self.task == COUNT else None
         return Answer(status, clique, count, self.budget.nodes, self.build_seconds)
 
 
@@ -121,12 +121,12 @@ class Algorithm2(Published):
         """Find the first clique, or count them all."""
         budget = Budget(request)
         run = _Reduced(self, graph, COUNT if request.task == "count" else FIRST, budget)
-        with budget.reporting(run.tally, run.answer):
-            return run.answer(run.status(run_jobs([run], run.tally, budget)))
+        with budget.reporting(run.incumbent, run.answer):
+            return run.answer(run.status(run_jobs([run], run.incumbent, budget)))
 
     def iterate(self, graph: Graph, request: Request) -> Cliques:
         """Yield each clique as the search meets it."""
         budget = Budget(request)
         run = _Reduced(self, graph, EACH, budget)
-        limit = yield from stream_jobs([run], run.tally, budget)
+        limit = yield from stream_jobs([run], run.incumbent, budget)
         return run.answer(run.status(limit))

@@ -1,7 +1,7 @@
 """The maximum clique search of Carraghan and Pardalos (1990)."""
 
-from gbnn_graph.solvers._classic.driver import Maximum, Search
-from gbnn_graph.solvers._classic.size_bound import CARRAGHAN_PARDALOS, advance
+from gbnn_graph._search.classic.driver import Maximum, Search
+from gbnn_graph._search.classic.size_bound import CARRAGHAN_PARDALOS, advance
 
 __all__ = ["CarraghanPardalos"]
 

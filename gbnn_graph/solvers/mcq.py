@@ -1,7 +1,7 @@
 """MCQ, the maximum clique search of Tomita and Seki (2003)."""
 
-from gbnn_graph.solvers._classic.colour_bound import advance, list_room
-from gbnn_graph.solvers._classic.driver import Maximum, Search
+from gbnn_graph._search.classic.colour_bound import advance, list_room
+from gbnn_graph._search.classic.driver import Maximum, Search
 
 __all__ = ["MCQ"]
 

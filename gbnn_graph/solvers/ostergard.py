@@ -7,12 +7,12 @@ root is at most one more than that of those before it, so the search asks only f
 
 import numpy as np
 
-from gbnn_graph._kernels.compiler import inline, kernel, no_alloc
+from gbnn_graph._kernels.decorators import inline, kernel, subroutine
 from gbnn_graph._kernels.words import clear_bit, fill_row, intersect, unsigned
-from gbnn_graph.solvers._classic.batch import Batch, BatchResult
-from gbnn_graph.solvers._classic.driver import Maximum, Search
-from gbnn_graph.solvers._classic.orders import renumber
-from gbnn_graph.solvers._classic.state import Work, goes_on, keep_path, last_of, report, rows_of
+from gbnn_graph._search.classic.batch import Batch, BatchResult
+from gbnn_graph._search.classic.driver import Maximum, Search
+from gbnn_graph._search.classic.orders import renumber
+from gbnn_graph._search.classic.state import Work, goes_on, graph_of, keep_path, last_of, report
 
 __all__ = ["Ostergard"]
 
@@ -28,7 +28,7 @@ def _take_root(work: Work, width: int) -> None:
     state.root += 1
 
 
-@no_alloc
+@subroutine
 def _search(n: int, work: Work) -> bool:
     """At the top of the loop ``path[:depth]`` is a clique, which starts at the root and falls from there.
 
@@ -83,7 +83,7 @@ def _advance(batch: Batch, work: Work, found: BatchResult) -> None:
     """Run one slice."""
     state = work.state[0]
     while goes_on(batch, state):
-        rows = rows_of(batch, state.graph)
+        rows = graph_of(batch, state.graph)[0]
         if renumber(rows, work, np.bool_(True)):
             report(work, found, _search(len(rows), work))
 

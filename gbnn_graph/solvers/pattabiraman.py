@@ -1,7 +1,7 @@
 """The maximum clique search of Pattabiraman, Patwary, Gebremedhin, Liao and Choudhary (2013)."""
 
-from gbnn_graph.solvers._classic.driver import Maximum, Search
-from gbnn_graph.solvers._classic.size_bound import PATTABIRAMAN, advance
+from gbnn_graph._search.classic.driver import Maximum, Search
+from gbnn_graph._search.classic.size_bound import PATTABIRAMAN, advance
 
 __all__ = ["Pattabiraman"]
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph.memory import GBNN
 
 _EDGES_AT_ONCE = 1 << 20  # This keeps a batch of messages small, and its store brief.
@@ -35,7 +35,7 @@ def random_memory(
 
 def erase(messages: Indices, erased: int, random: np.random.Generator) -> Indices:
     """A probe for each message, with so many of its symbols erased at random."""
-    return np.where(random.random(messages.shape).argsort(axis=1) < erased, -1, messages)
+    return np.where(np.argsort(random.random(messages.shape), axis=1) < erased, -1, messages)
 
 
 def wilson_interval(hits: int, tries: int, errors: float = 1.96) -> tuple[float, float]:

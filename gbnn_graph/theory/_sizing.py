@@ -8,9 +8,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, words_for
+from gbnn_graph._kernels.arrays import Indices
+from gbnn_graph._kernels.bits import words_for
+from gbnn_graph._kernels.clock import clock
 from gbnn_graph._support.checks import seconds, whole_number
-from gbnn_graph._support.clock import clock
 from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.memory import GBNN
 from gbnn_graph.theory._formulas import checked_count, density, known_and_erased, retrieval_ceiling

@@ -12,6 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
+from gbnn_graph._search.maximal import census, jobs, joins, percolation, setting
 from gbnn_graph.cliques import (
     clique_communities,
     clique_counts,
@@ -20,7 +21,6 @@ from gbnn_graph.cliques import (
     maximum_cliques,
 )
 from gbnn_graph.solvers.auto import Auto
-from gbnn_graph.solvers.auto._listing import census, jobs, joins, percolation, setting
 from tests.oracle import WORD_EDGES, all_cliques, plain_graphs, seeds
 
 QUESTIONS = {

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 
 import gbnn_graph as gg
+from gbnn_graph._runtime import budget
 from gbnn_graph.cliques import (
     clique_communities,
     clique_counts,
@@ -18,7 +19,6 @@ from gbnn_graph.cliques import (
     maximal_cliques,
     maximum_cliques,
 )
-from gbnn_graph.solvers._runtime import budget
 from tests.cliques.test_listing import QUESTIONS, random_graph
 from tests.ctrl_c import longest_wait
 

@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 import gbnn_graph as gg
+from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.scheduler import Incumbent
 from gbnn_graph.solvers import Answer, Status
-from gbnn_graph.solvers._runtime.budget import Budget
-from gbnn_graph.solvers._runtime.jobs import Tally
 from tests.oracle import all_picks, random_partite
 
 
@@ -191,14 +191,14 @@ class Growing:
         self.interrupted_at = interrupted_at
 
     def solve(self, graph, request):
-        budget, tally = Budget(request), Tally()
+        budget, incumbent = Budget(request), Incumbent()
 
         def so_far():
-            return Answer(Status.TIME_LIMIT, tally.best, bound=len(graph))
+            return Answer(Status.TIME_LIMIT, incumbent.best, bound=len(graph))
 
-        with budget.reporting(tally, so_far):
+        with budget.reporting(incumbent, so_far):
             for size in range(1, len(graph)):
-                tally.offer(list(range(size)), size)
+                incumbent.offer(list(range(size)), size)
                 if size == self.interrupted_at:
                     raise KeyboardInterrupt
                 if budget.reached() or budget.reached():  # the second look has nothing new to report
@@ -242,7 +242,7 @@ def test_tiny_graphs_across_parts(seed):
 
 
 def test_progress_can_stop_a_listing_and_a_count(monkeypatch):
-    monkeypatch.setattr("gbnn_graph.solvers._runtime.budget._REPORT_EVERY", 0)
+    monkeypatch.setattr("gbnn_graph._runtime.budget._REPORT_EVERY", 0)
     graph, listed = nx.complete_multipartite_graph(*[10] * 12), []
     with pytest.raises(gg.LimitReached) as caught:
         listed.extend(gg.iter_cliques(graph, progress=lambda so_far: so_far.count > 100))

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import gbnn_graph as gg
+from gbnn_graph._search.classic import driver
 from gbnn_graph.experiments import _settings, _summary
 from gbnn_graph.experiments._settings import Scenario
 from gbnn_graph.experiments._studies import bogus
 from gbnn_graph.experiments._tasks import Task
 from gbnn_graph.experiments._timing import timed_rows
-from gbnn_graph.solvers._classic import driver
 
 
 def task(scenario, probes, method=None, limit=None, batch=0):

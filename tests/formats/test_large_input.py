@@ -17,8 +17,8 @@ from hypothesis import strategies as st
 
 import gbnn_graph as gg
 from gbnn_graph.formats._graphs import json as node_link
-from gbnn_graph.formats._inner import Dialect, content_of, read_messages
-from gbnn_graph.graph._inner import Labels, assemble, from_pairs
+from gbnn_graph.formats.internal import Dialect, content_of, read_messages
+from gbnn_graph.graph.internal import Labels, assemble, from_pairs
 from tests.formats.support import READABLE, RICH, again, parse, written
 
 

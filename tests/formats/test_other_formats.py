@@ -9,7 +9,7 @@ import pytest
 from hypothesis import given
 
 import gbnn_graph as gg
-from gbnn_graph.formats._inner import read_all
+from gbnn_graph.formats.internal import read_all
 from tests.formats.support import again, edge_set, graphs, heard, quietly, shape, written
 
 KITE = [(1, 2), (1, 3), (2, 3), (3, 4)]

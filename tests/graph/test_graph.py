@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 import gbnn_graph as gg
-from gbnn_graph.graph._inner import induced
+from gbnn_graph.graph.internal import induced
 from tests.oracle import WORD_EDGES, partite_graphs, plain_graphs
 
 SPARSE = 5000  # with few edges, a graph this large is held as sparse rows

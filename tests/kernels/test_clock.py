@@ -7,8 +7,8 @@ import numba
 from numba.extending import overload
 
 import gbnn_graph as gg
-from gbnn_graph._support.clock import clock, paused
-from gbnn_graph._support.threads import together
+from gbnn_graph._kernels.clock import clock, paused
+from gbnn_graph._runtime.threads import together
 
 
 def test_a_limit_holds_while_another_thread_compiles():

@@ -10,10 +10,10 @@ import numpy as np
 import pytest
 
 import gbnn_graph as gg
+from gbnn_graph._runtime import budget
 from gbnn_graph.memory import _storing
 from gbnn_graph.memory._retrieval import method as methods
 from gbnn_graph.memory._retrieval import sum_of_max
-from gbnn_graph.solvers._runtime import budget
 from tests.memory.test_memory import scenario
 
 ERASED = [None] * 16

@@ -13,15 +13,15 @@ from hypothesis import strategies as st
 
 import gbnn_graph as gg
 from gbnn_graph._kernels.bits import full_row, pack, unpack
-from gbnn_graph.filters._sum_of_max_kernel import settle
-from gbnn_graph.graph._inner import Dense, Labels, Partition, assemble_partite
+from gbnn_graph._runtime.codes import STATUSES
+from gbnn_graph._search.classic import driver
+from gbnn_graph._search.classic.batch import Batch
+from gbnn_graph._search.classic.cover import cover_batch
+from gbnn_graph._search.classic.driver import solve_batch
+from gbnn_graph._search.sum_of_max import settle
+from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
 from gbnn_graph.solvers import Status
-from gbnn_graph.solvers._classic import driver
-from gbnn_graph.solvers._classic.batch import Batch
-from gbnn_graph.solvers._classic.cover import cover_batch
-from gbnn_graph.solvers._classic.driver import solve_batch
-from gbnn_graph.solvers._registry import resolve
-from gbnn_graph.solvers._runtime.codes import STATUSES
+from gbnn_graph.solvers.registry import resolve
 from tests.oracle import is_clique, random_partite, seeds
 
 GENERAL = ["algorithm1", "carraghan-pardalos", "ostergard", "mcq", "mcqd", "pattabiraman"]

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 
 import gbnn_graph as gg
 from gbnn_graph.solvers import Answer, Solver, Status
-from gbnn_graph.solvers._registry import resolve
+from gbnn_graph.solvers.registry import resolve
 from tests.oracle import (
     WORD_EDGES,
     all_cliques,

@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given
 
 import gbnn_graph as gg
-from gbnn_graph.graph._inner import adjacency_of
+from gbnn_graph.graph.internal import adjacency_of
 from gbnn_graph.solvers.adapters._cp_model import _exclusive_groups
 from gbnn_graph.solvers.adapters.cp_sat import CpSat
 from tests.oracle import is_clique, plain_graphs

@@ -7,8 +7,8 @@ import pytest
 from hypothesis import given
 
 import gbnn_graph as gg
+from gbnn_graph._calls import split_count
 from gbnn_graph.solvers import Answer, Status
-from gbnn_graph.solvers._runtime import split_count
 from tests import oracle
 
 GRAPH = gg.generators.grunert(7, 12, 12, 0.7, 0.7, seed=1)

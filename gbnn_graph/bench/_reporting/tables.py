@@ -5,11 +5,11 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from statistics import geometric_mean
 
+from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.numerals import to_digits
 from gbnn_graph._support.reports import Markdown, markdown_table
 from gbnn_graph.bench._results import Results, Summary, falls_short, grouped, merit_of, value_of
 from gbnn_graph.bench._rows import ANSWERED, Question, question_of
-from gbnn_graph.solvers._tasks import TASKS
 
 _Times = dict[str, dict[str, float]]  # by solver, and then by instance
 _TICK = 1e-7  # seconds: no time is taken to be shorter, so that ratios exist

@@ -3,12 +3,12 @@
 import contextlib
 import functools
 import gc
-import importlib
 import math
 import os
 import pickle
 import sys
 import threading
+from collections.abc import Callable
 from multiprocessing.connection import Connection
 from time import perf_counter, process_time
 from typing import Any
@@ -16,6 +16,9 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph import generators
+from gbnn_graph._calls.split_count import bare
+from gbnn_graph._kernels.clock import Stopwatch, this_thread
+from gbnn_graph._runtime.vertex_sets import flaw
 from gbnn_graph._support.reports import describe_cpu, describe_versions
 from gbnn_graph.bench._entrants import Entrant, revive
 from gbnn_graph.bench._program import ProgramCrash, ProgramError
@@ -23,8 +26,6 @@ from gbnn_graph.bench._rows import ANSWERED, Question
 from gbnn_graph.cliques import solve
 from gbnn_graph.errors import InputError, SolverError
 from gbnn_graph.solvers import Result, Solver
-from gbnn_graph.solvers._runtime.split_count import bare
-from gbnn_graph.solvers._runtime.vertex_sets import flaw
 
 START, PAUSE, RESUME, SO_FAR = "start", "pause", "resume", "so far"
 Outcome = dict[str, Any]  # some of a row's fields
@@ -78,39 +79,48 @@ def _asking(question: Question) -> dict[str, Any]:
     return {"task": question.task, "weight": "weight" if question.weighted else None, "size": question.size}
 
 
+class _SharedStopwatch(Stopwatch):
+    """Whenever the worker's clock stands still, as while a kernel loads, so does the parent's."""
+
+    def __init__(self, tell: Callable[[str], None]) -> None:
+        super().__init__()
+        self._tell, self.pauses = tell, 0
+
+    def stopped(self) -> None:
+        self.pauses += 1
+        self._tell(PAUSE)
+
+    def started(self) -> None:
+        self._tell(RESUME)
+
+
 class _Bench:
     """Each public method is a call that the parent can make."""
 
     def __init__(self, parent: Connection) -> None:
         self._parent, self._sending = parent, threading.Lock()
         self._solvers: dict[str, Solver] = {}
-        self._compiling = self._compiled = 0
+        self._stopwatch = this_thread.stopwatch = _SharedStopwatch(self.tell)
         self._listening = False
 
     def tell(self, message: object) -> None:
         with self._sending:
             self._parent.send(message)
 
-    def _compiler(self, step: int) -> None:
-        self._compiling += step
-        self._compiled += 1
-        if self._compiling == (step > 0):
-            self.tell(PAUSE if step > 0 else RESUME)
-
     def _listen(self) -> None:
-        """While Numba compiles, for us or for a user, stop both our clock and the parent's."""
+        """A user's solver may be written with Numba, whose compiling must not count either."""
         if self._listening or "numba" not in sys.modules:
             return
-        importlib.import_module("gbnn_graph._kernels.compiler")
         from numba.core import event
 
-        hooks = {"on_start": lambda *_: self._compiler(1), "on_end": lambda *_: self._compiler(-1)}
+        hooks = {
+            "on_start": lambda *_: self._stopwatch.pause(),
+            "on_end": lambda *_: self._stopwatch.resume(),
+        }
         event.register("numba:compiler_lock", type("Compiler", (event.Listener,), hooks)())
         self._listening = True
 
     def load(self, entrant: Entrant) -> Outcome:
-        if not entrant.team:
-            importlib.import_module("numba")
         solver = self._solvers[entrant.digest] = revive(entrant)
         self._listen()
         versions = describe_versions(*filter(None, [entrant.library]))
@@ -165,10 +175,10 @@ class _Bench:
         for _ in range(2):
             gc.collect()
             self.tell(START)
-            before, start = (self._compiled, len(sys.modules)), perf_counter()
+            before, start = (self._stopwatch.pauses, len(sys.modules)), perf_counter()
             outcome = sample()
             wall = perf_counter() - start
-            if before == (self._compiled, len(sys.modules)) or outcome["solve_seconds"] > _COLD:
+            if before == (self._stopwatch.pauses, len(sys.modules)) or outcome["solve_seconds"] > _COLD:
                 break
         if wall >= _SHORT or outcome["status"] not in ANSWERED:
             return outcome

@@ -6,14 +6,14 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import WIDTH, commas, curve
 from gbnn_graph.experiments._settings import SCENARIOS, SIZES, Scenario, Settings, checked_size
 from gbnn_graph.experiments._summary import Estimate, groups, percent_by
 from gbnn_graph.experiments._tasks import Task, loads, plan
 from gbnn_graph.experiments._timing import answer
-from gbnn_graph.memory._inner import Method, Piece
+from gbnn_graph.memory.internal import Method, Piece
 
 TITLE = "The probability of a bogus fixed point"
 OPTIONS = (*SIZES, "node_limit")
@@ -34,8 +34,8 @@ def _measure(task: Task) -> Array:
 
     Listing every clique, as the paper does, gives the same verdict, but a dense memory has far too many.
     """
+    from gbnn_graph._search.classic.cover import cover_batch
     from gbnn_graph.memory._retrieval.reduction import reduced_graphs
-    from gbnn_graph.solvers._classic.cover import cover_batch
 
     active = []
 

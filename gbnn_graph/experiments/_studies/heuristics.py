@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import rate_panel, scenario_grid, time_panel
 from gbnn_graph.experiments._settings import SIZES, Settings

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices
+from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._support.reports import markdown_table, series_style
 from gbnn_graph.errors import LimitReached
 from gbnn_graph.experiments._plots import WIDTH, commas, curve

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
+from gbnn_graph._search.classic.batch import Batch
 from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import BLUE, PALE, WIDTH, commas
 from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, groups, ratio, rounded, scores
 from gbnn_graph.experiments._tasks import Task, plan
 from gbnn_graph.experiments._timing import timed_rows
-from gbnn_graph.memory._inner import Method, Piece
-from gbnn_graph.solvers._classic.batch import Batch
-from gbnn_graph.solvers._registry import resolve
+from gbnn_graph.memory.internal import Method, Piece
+from gbnn_graph.solvers.registry import resolve
 
 TITLE = "MCQD on the whole and on the reduced graph"
 OPTIONS = (*SIZES, "node_limit")
@@ -23,7 +23,7 @@ _PAPER_SECONDS = {"whole": 439.011, "reduced": 6.197}  # for 5,000 probes of the
 
 def _on_whole_graph(piece: Piece) -> None:
     """Search the active neurons where they lie, in the network's own rows."""
-    from gbnn_graph.solvers._classic.driver import solve_batch
+    from gbnn_graph._search.classic.driver import solve_batch
 
     network, answers = piece.network, piece.answers
     batch = Batch.shared(network.rows, network.bounds, piece.active)

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Iterator
 from typing import Any
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.errors import InputError
 from gbnn_graph.experiments._plots import calls_panel, rate_panel, scenario_grid, search_panel
@@ -12,7 +12,7 @@ from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, Score, ranking, ratio, rounded, scores
 from gbnn_graph.experiments._tasks import Task, plan
 from gbnn_graph.experiments._timing import timed_rows
-from gbnn_graph.solvers._registry import TABLE, available_solvers
+from gbnn_graph.solvers.registry import TABLE, available_solvers
 
 TITLE = "The clique solvers"
 OPTIONS = (*SIZES, "solvers", "node_limit")

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import WIDTH, commas, error_curves
 from gbnn_graph.experiments._settings import Scenario, Settings

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Flags
+from gbnn_graph._kernels.arrays import Array, Flags
 from gbnn_graph._support.interrupts import interruptible
 from gbnn_graph._support.reports import from_cell
 from gbnn_graph.formats._edge_lists import bulk, names
@@ -18,7 +18,7 @@ from gbnn_graph.formats._shared.reading import COLUMNS
 from gbnn_graph.formats._shared.streams import decoded
 from gbnn_graph.formats._shared.values import label_of
 from gbnn_graph.formats._sheets.fields import SPACES, Row, is_number
-from gbnn_graph.graph._inner import Labels, numbered_integers
+from gbnn_graph.graph.internal import Labels, numbered_integers
 
 _POINTED = re.compile(r"-?[0-9]+\.(0+|[0-9]+[eE]\+[0-9]{1,2})")
 

@@ -7,7 +7,7 @@ from itertools import count
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Flags, Indices
+from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph.formats._edge_lists.layout import MOST_COLUMNS, Layout
 from gbnn_graph.formats._shared import scanning
 from gbnn_graph.formats._shared.streams import decoded

@@ -17,7 +17,7 @@ from gbnn_graph.formats._shared.reading import UNDIRECTED, Reading
 from gbnn_graph.formats._shared.streams import decoded, line_at
 from gbnn_graph.formats._sheets.fields import SPACES, is_number
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Labels, Partition, assemble_partite, from_pairs
+from gbnn_graph.graph.internal import Labels, Partition, assemble_partite, from_pairs
 
 _DIRECTED = re.compile(
     r"(?i)^%\s*asym\b|^\W*directed\s*$|(?<!not )(?<!not a )(?<!non-)(?<!un-)"

@@ -10,7 +10,7 @@ from gbnn_graph.formats._edge_lists.spelling import table_fields
 from gbnn_graph.formats._graphs.edgelist import read
 from gbnn_graph.formats._shared import printing
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import adjacency_of
+from gbnn_graph.graph.internal import adjacency_of
 
 __all__ = ["read", "write"]
 

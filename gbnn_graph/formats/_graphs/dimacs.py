@@ -8,13 +8,13 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Flags
+from gbnn_graph._kernels.arrays import Array, Flags
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared import losses, printing, scanning, values
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import as_lines
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import (
+from gbnn_graph.graph.internal import (
     Adjacency,
     Labels,
     assemble,

@@ -9,14 +9,14 @@ from itertools import chain
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags
+from gbnn_graph._kernels.arrays import Flags
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._graphs import dimacs
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import as_lines
 from gbnn_graph.formats._shared.triangle import from_lower_rows, lower_rows
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import adjacency_of
+from gbnn_graph.graph.internal import adjacency_of
 
 
 def _bytes_before(row: int) -> int:

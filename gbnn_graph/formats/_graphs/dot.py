@@ -8,7 +8,7 @@ from gbnn_graph.formats._shared import losses, printing
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.values import Unwritable, scalar
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import Columns, partition_of, to_records
+from gbnn_graph.graph.internal import Columns, partition_of, to_records
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "&": "&amp;"})
 

@@ -22,7 +22,7 @@ from gbnn_graph.formats._shared import printing, scanning
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import as_lines, decoded, line_at
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Labels, adjacency_of, assemble, from_pairs
+from gbnn_graph.graph.internal import Labels, adjacency_of, assemble, from_pairs
 
 
 def read(data: bytes, reading: Reading) -> Graph:

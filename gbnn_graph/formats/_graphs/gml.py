@@ -13,7 +13,7 @@ from gbnn_graph.formats._shared import losses, printing, records, scanning, valu
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import as_lines, decoded
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Columns, to_records
+from gbnn_graph.graph.internal import Columns, to_records
 
 _GAP = r"(?:\s++|\#.*+)*+"
 _STEP = re.compile(

@@ -5,14 +5,14 @@ from itertools import chain
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags
+from gbnn_graph._kernels.arrays import Flags
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._graphs import six_bits, sparse6
 from gbnn_graph.formats._shared.losses import shape_only
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.triangle import below_diagonal, from_lower_rows, lower_rows
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Labels, adjacency_of, assemble
+from gbnn_graph.graph.internal import Labels, adjacency_of, assemble
 
 
 def _characters_before(row: int) -> int:

@@ -14,7 +14,7 @@ from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import without_mark
 from gbnn_graph.formats._shared.values import MAX_DEPTH, TRUTHS, Unwritable, number_of, scalar, too_deep
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Columns, present, to_records
+from gbnn_graph.graph.internal import Columns, present, to_records
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 _ESCAPES = str.maketrans(

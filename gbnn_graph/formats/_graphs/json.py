@@ -9,14 +9,14 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared import losses, printing, records
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import decoded, without_mark
 from gbnn_graph.formats._shared.values import as_label, parse_json, plain_value
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Columns, Labels, columns_of, present, to_records
+from gbnn_graph.graph.internal import Columns, Labels, columns_of, present, to_records
 
 _DECODER = json.JSONDecoder()
 _AT_ONCE = 1 << 18  # characters of a long list that one call parses, so that Ctrl-C is heeded between two

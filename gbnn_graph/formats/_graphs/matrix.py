@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, unpack
+from gbnn_graph._kernels.arrays import Array
+from gbnn_graph._kernels.bits import unpack
 from gbnn_graph._support.end_names import named_ends
 from gbnn_graph._support.reports import from_cell
 from gbnn_graph.errors import InputError
@@ -23,7 +24,7 @@ from gbnn_graph.formats._shared.streams import as_lines, decoded
 from gbnn_graph.formats._shared.values import label_of
 from gbnn_graph.formats._sheets.fields import Row, is_number
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Labels, adjacency_of, assemble, check_matrix, from_pairs
+from gbnn_graph.graph.internal import Labels, adjacency_of, assemble, check_matrix, from_pairs
 
 _WORDS = {"": 0, "-": 0, "false": 0, "true": 1, "x": 1, **{word.lower(): 0 for word in MISSING}}
 _SMALL = 4  # columns. An edge list without a header may have as many.

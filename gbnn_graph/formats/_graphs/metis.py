@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared import losses, scanning, values
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import as_lines, decoded, line_at
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import Columns, Labels, adjacency_of, assemble, check_size, from_pairs
+from gbnn_graph.graph.internal import Columns, Labels, adjacency_of, assemble, check_size, from_pairs
 
 _TOP = re.compile(rb"(?:\s*+[%#].*+)*+\s*+(.*)\n?")
 _HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*", re.ASCII)

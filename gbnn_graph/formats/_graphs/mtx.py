@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Flags, Indices
+from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared import printing, scanning
 from gbnn_graph.formats._shared.losses import shape_only
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import as_lines
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Labels, assemble, check_size, from_pairs
+from gbnn_graph.graph.internal import Labels, assemble, check_size, from_pairs
 
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 _BANNER = re.compile(

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from itertools import chain
 
-from gbnn_graph._kernels.bits import Flags
+from gbnn_graph._kernels.arrays import Flags
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._graphs import dimacs
 from gbnn_graph.formats._shared import printing, scanning

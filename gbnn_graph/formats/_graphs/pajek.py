@@ -7,14 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices
+from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared import losses, printing, scanning
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.streams import as_lines, decoded
 from gbnn_graph.formats._shared.values import label_of
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import (
+from gbnn_graph.graph.internal import (
     Columns,
     Labels,
     Partition,

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared.streams import as_lines
-from gbnn_graph.graph._inner import check_size
+from gbnn_graph.graph.internal import check_size
 
 _ZERO, _FULL = ord("?"), 63
 

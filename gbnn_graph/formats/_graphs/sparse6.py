@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices
+from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._support.interrupts import interruptible
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._graphs import six_bits
@@ -15,7 +15,7 @@ from gbnn_graph.formats._shared.losses import shape_only
 from gbnn_graph.formats._shared.reading import Reading
 from gbnn_graph.formats._shared.scanning import joined
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Labels, adjacency_of, assemble, from_pairs
+from gbnn_graph.graph.internal import Labels, adjacency_of, assemble, from_pairs
 
 _STEPS_AT_ONCE = 6 << 14  # whole characters, whatever the size of a step
 

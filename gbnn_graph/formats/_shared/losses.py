@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from gbnn_graph.formats._shared.values import Unwritable, label_of, plain_label
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import Columns, column, columns_of, labels_of, present
+from gbnn_graph.graph.internal import Columns, column, columns_of, labels_of, present
 
 Convert: TypeAlias = Callable[[Iterable[Any]], Iterable[Any]]  # all values of a column; raises Unwritable
 

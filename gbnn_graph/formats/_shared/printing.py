@@ -7,7 +7,7 @@ import numpy as np
 
 from gbnn_graph._support.interrupts import AT_ONCE, batches
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import adjacency_of
+from gbnn_graph.graph.internal import adjacency_of
 
 
 def lines(texts: Iterable[str]) -> Iterator[bytes]:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.interrupts import interruptible
 from gbnn_graph.errors import InputError
 

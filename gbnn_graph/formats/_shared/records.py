@@ -15,7 +15,7 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared import losses
 from gbnn_graph.formats._shared.values import Unwritable, as_label, label_of, parse_json
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import (
+from gbnn_graph.graph.internal import (
     Columns,
     Labels,
     assemble,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Flags, Indices
+from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph.errors import InputError
 
 LOWER_CASE = 0x20  # the bit that makes a letter small

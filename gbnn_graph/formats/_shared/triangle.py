@@ -4,8 +4,9 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, pack, unpack, words_for
-from gbnn_graph.graph._inner import Adjacency, Dense, check_matrix
+from gbnn_graph._kernels.arrays import Flags
+from gbnn_graph._kernels.bits import pack, unpack, words_for
+from gbnn_graph.graph.internal import Adjacency, Dense, check_matrix
 
 _ROWS = 192  # whole words of bit rows, and a triangle of whole six-bit characters
 

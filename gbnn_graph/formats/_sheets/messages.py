@@ -7,7 +7,7 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.formats._sheets.cells import Dialect, tidy
 from gbnn_graph.formats._sheets.sheet import Sheet, read_sheet, unknown_column
 from gbnn_graph.formats._sheets.spellings import BLANKS, ERASED, Column, bare, spelled
-from gbnn_graph.graph._inner import check_matrix
+from gbnn_graph.graph.internal import check_matrix
 
 Memory = Any  # a GBNN or a TableMemory, which are not imported, so that reading a graph loads no Numba
 
@@ -111,7 +111,7 @@ def _never_stored(sheet: Sheet, at: int, cells: Sequence[str], column: Column) -
 
 def read_probes(data: bytes, dialect: Dialect, memory: Memory) -> tuple[Sheet, list[Any]]:
     """A table, and its rows as ``retrieve_many`` takes them. The columns that it lacks are erased."""
-    from gbnn_graph.memory._inner import has_edges  # not at the top, since it brings Numba
+    from gbnn_graph.memory.internal import has_edges  # not at the top, since it brings Numba
 
     columns = _columns(memory)
     sheet = read_sheet(data, dialect, columns)

@@ -6,18 +6,25 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Array,
+    Floats,
+    Indices,
+    Matrix,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, has_bit, list_bits, unsigned
+from gbnn_graph._runtime.budget import UNLIMITED
+from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
+from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._draws import uniform
 from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Method, Piece
 from gbnn_graph.memory._rules import Boltzmann
 from gbnn_graph.memory._states import activate
 from gbnn_graph.memory._symbols import Probes
-from gbnn_graph.solvers._runtime.budget import UNLIMITED
-from gbnn_graph.solvers._runtime.codes import FAILED, NODE_LIMIT, SOLVED
-from gbnn_graph.solvers._runtime.jobs import SLICE
 
 
 class _Sampler(NamedTuple):
@@ -28,7 +35,7 @@ class _Sampler(NamedTuple):
     starts: Indices  # cluster c has the candidates starts[c]..starts[c + 1] - 1
     chosen: Indices  # the active candidate of each cluster
     signals: Indices  # for each candidate, how many of the active ones it is joined to
-    odds: Array  # odds[k] is the weight of a candidate with k signals fewer than the best of its cluster
+    odds: Floats  # odds[k] is the weight of a candidate with k signals fewer than the best of its cluster
 
 
 @inline
@@ -91,11 +98,11 @@ def _keep_if_best(bounds: Indices, sampler: _Sampler, least: int, message: Indic
     return min(missing // 2, least)
 
 
-@no_alloc
+@kernel
 def _sample_slice(
-    network: tuple[Words, Indices],
+    network: tuple[Rows, Indices],
     schedule: tuple[float, float, int],
-    given: tuple[Probes, Array],
+    given: tuple[Probes, Matrix[np.float64]],
     answers: Answers,
     sampler: _Sampler,
     effort: int,

@@ -7,15 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, pack, unpack
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.arrays import Flags
+from gbnn_graph._kernels.bits import pack, unpack
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, NONE, TIME_LIMIT
 from gbnn_graph.errors import InputError
 from gbnn_graph.memory._retrieval.method import Method, Piece
 from gbnn_graph.memory._retrieval.random import pick_all
 from gbnn_graph.memory._rules import MOST_STEPS, Rule
 from gbnn_graph.memory._states import activate
 from gbnn_graph.memory._symbols import ERASED
-from gbnn_graph.solvers._runtime.codes import FAILED, NODE_LIMIT, NONE, TIME_LIMIT
 
 
 def starting_state(piece: Piece) -> Flags:

@@ -7,26 +7,27 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import no_alloc
+from gbnn_graph._calls.dispatch import require_support
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Rows,
+)
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._kernels.words import count_bits, next_bit
-from gbnn_graph._support.clock import clock
+from gbnn_graph._runtime.codes import FAILED, NONE, SOLVED, STATUSES
+from gbnn_graph._runtime.protocol import Answer, Request, Solver, Status
+from gbnn_graph._search.classic.batch import BatchResult
+from gbnn_graph._search.classic.driver import solve_batch, takes_batches
 from gbnn_graph.cliques import solve
-from gbnn_graph.graph._inner import Dense, Labels, Partition, assemble_partite
+from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.method import Method, Piece
 from gbnn_graph.memory._retrieval.reduction import Reduced, reduced_graphs
-from gbnn_graph.solvers._classic.batch import BatchResult
-from gbnn_graph.solvers._classic.driver import solve_batch, takes_batches
-from gbnn_graph.solvers._dispatch import require_support
-from gbnn_graph.solvers._protocol import Answer, Request, Solver, Status
-from gbnn_graph.solvers._runtime.codes import FAILED, NONE, SOLVED, STATUSES
 
 
-@no_alloc
-def _lift_each(
-    bounds: Indices, active: Words, reduced: Reduced, found: BatchResult, answers: Answers
-) -> None:
+@kernel
+def _lift_each(bounds: Indices, active: Rows, reduced: Reduced, found: BatchResult, answers: Answers) -> None:
     """Answer each probe with its clique of the reduced graph, and the neurons of the closed clusters."""
     for probe in range(len(active)):
         start, part = reduced.starts[probe], 0

@@ -7,15 +7,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import clear_bit, count_bits, has_bit, list_bits, next_bit, unsigned
+from gbnn_graph._search.partite import workspace as packed
+from gbnn_graph._search.partite.workspace import MAX_PARTS, Workspace
 from gbnn_graph.errors import InputError
 from gbnn_graph.memory._network import Arrays, Network
 from gbnn_graph.memory._states import activate
 from gbnn_graph.memory._symbols import ERASED, Probes
-from gbnn_graph.solvers.auto._partite import workspace as packed
-from gbnn_graph.solvers.auto._partite.workspace import MAX_PARTS, Workspace
 
 BUFFER = 64  # cliques that the packed search lists before it pauses
 SLICE_LANES = 1 << 22  # the packed search's work in one slice
@@ -75,9 +79,9 @@ def narrow(network: Arrays, probes: Probes, fixed_points: Words, probe: int, sta
     return parts
 
 
-@no_alloc
+@kernel
 def list_candidates(
-    network: Arrays, probes: Probes, fixed_points: Words, probe: int, start: Start, space: Workspace
+    network: Arrays, probes: Probes, fixed_points: Rows, probe: int, start: Start, space: Workspace[np.int64]
 ) -> int:
     """As `narrow`, and list the candidates for the packed search. It gives -1 too if a cluster has none."""
     bounds, parts = network.bounds, narrow(network, probes, fixed_points, probe, start)
@@ -92,7 +96,7 @@ def list_candidates(
 
 
 @inline
-def read_clique(network: Arrays, space: Workspace, number: int, start: Start) -> None:
+def read_clique(network: Arrays, space: Workspace[np.int64], number: int, start: Start) -> None:
     """Complete ``start.clique`` with one of the cliques that the packed search has found."""
     for part in range(packed.parts_of(space)):
         cluster = start.opened[part]

@@ -8,8 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import span, unsigned
 from gbnn_graph.memory._states import activate
 from gbnn_graph.memory._symbols import ERASED, Probes
@@ -25,7 +30,7 @@ class Walks(NamedTuple):
 
     changes: Indices  # exactly this many are sought
     depth: Indices
-    choices: Indices  # for each cluster
+    choices: Matrix[np.int64]  # for each cluster
     nodes: Indices  # a node is a place that is changed
 
     @classmethod
@@ -71,15 +76,15 @@ def _is_viable(bounds: Indices, allowed: Words, state: Words, decided: int, left
     return must <= left <= may
 
 
-@no_alloc
+@kernel
 def derive(
-    network: tuple[Words, Indices],
+    network: tuple[Rows, Indices],
     probes: Probes,
     which: Indices,
     walks: Walks,
     limit: int,
-    scratch: tuple[Words, Words, Indices],
-    derived: Indices,
+    scratch: tuple[Words, Rows, Indices],
+    derived: Matrix[np.int64],
     owners: Indices,
 ) -> int:
     """Go on with the walks of the probes `which`, and return how many sets of places they found.

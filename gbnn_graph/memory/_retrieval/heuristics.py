@@ -10,8 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices, Words
-from gbnn_graph._kernels.compiler import inline, kernel, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import (
     clear_bit,
     count_bits,
@@ -22,15 +27,15 @@ from gbnn_graph._kernels.words import (
     set_bit,
     span,
 )
-from gbnn_graph.filters._sum_of_max_kernel import settle
+from gbnn_graph._runtime.codes import NODE_LIMIT
+from gbnn_graph._runtime.scheduler import SLICE
+from gbnn_graph._search.classic.state import graph_of
+from gbnn_graph._search.sum_of_max import settle
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Method, Piece
 from gbnn_graph.memory._retrieval.random import pick
 from gbnn_graph.memory._retrieval.reduction import Reduced, reduced_graphs
-from gbnn_graph.solvers._classic.state import bounds_of, rows_of
-from gbnn_graph.solvers._runtime.codes import NODE_LIMIT
-from gbnn_graph.solvers._runtime.jobs import SLICE
 
 _MOST, _ANY, _FEWEST = -1, 0, 1  # as factors of a count that is minimised
 
@@ -97,9 +102,9 @@ def _step(rule: _Rule, rows: Words, bounds: Indices, v: int, p: int, active: Wor
     return True
 
 
-@no_alloc
+@kernel
 def _choose_and_step(
-    rule: _Rule, rows: Words, bounds: Indices, neurons: Indices, degrees: Indices, active: Words, trial: Words
+    rule: _Rule, rows: Rows, bounds: Indices, neurons: Indices, degrees: Indices, active: Words, trial: Words
 ) -> bool:
     v, p = _choose(rule, rows, bounds, active, neurons, degrees)
     return v >= 0 and _step(rule, rows, bounds, v, p, active, trial)
@@ -114,11 +119,11 @@ def step_once(name: str, network: Network, active: Words) -> bool:
 @kernel
 def _escape_slice(
     rule: _Rule,
-    network: tuple[Words, Indices, Indices],
+    network: tuple[Rows, Indices, Indices],
     reduced: Reduced,
-    given: tuple[Words, Array],
+    given: tuple[Rows, Matrix[np.float64]],
     answers: Answers,
-    scratch: Words,
+    scratch: Rows,
     progress: Indices,
     node_limit: int,
 ) -> None:
@@ -133,7 +138,7 @@ def _escape_slice(
     batch, effort = reduced.batch, 0
     while progress[PROBE] < len(answers.status) and effort < SLICE:
         probe = progress[PROBE]
-        rows, bounds = rows_of(batch, probe), bounds_of(batch, probe)
+        rows, bounds = graph_of(batch, probe)
         neurons, active, trial = reduced.neurons[reduced.starts[probe] :], scratch[0], scratch[1]
         active, trial = active[: rows.shape[1]], trial[: rows.shape[1]]
         if progress[STAGE] == 0:

@@ -13,22 +13,22 @@ R. M. Haralick and G. L. Elliott, "Increasing tree search efficiency for constra
 Artificial Intelligence 14, 1980.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import Indices, Matrix, Rows, Vector, Words
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import below, bit, drop_lowest, lowest, popcount, span, unsigned
+from gbnn_graph._runtime.budget import UNLIMITED
+from gbnn_graph._runtime.codes import NODE_LIMIT, NONE, SOLVED
+from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Arrays, Network
 from gbnn_graph.memory._retrieval.candidates import Start, narrow
 from gbnn_graph.memory._retrieval.method import PROBE
 from gbnn_graph.memory._retrieval.ranking import most_compared, offer
 from gbnn_graph.memory._symbols import Probes
-from gbnn_graph.solvers._runtime.budget import UNLIMITED
-from gbnn_graph.solvers._runtime.codes import NODE_LIMIT, NONE, SOLVED
-from gbnn_graph.solvers._runtime.jobs import SLICE
 
 #: The status of a probe that is left to the packed search.
 TOO_LARGE = 127
@@ -188,13 +188,27 @@ def _carved(network: Arrays, bits: Words, lists: Indices) -> _Scratch:
     )
 
 
-@no_alloc
+@kernel
 def search_slice(
-    named: tuple[Any, ...],
-    fixed_points: Words,
+    named: tuple[
+        tuple[
+            Rows,
+            Indices,
+            Indices,
+            Indices,
+            Matrix[np.int64],
+            Indices,
+            Matrix[np.int64],
+            Indices,
+            Matrix[np.int64],
+        ],
+        tuple[Matrix[np.int64], Indices, Indices],
+        tuple[Matrix[np.int64], Vector[np.int8], Indices, Vector[np.int8]],
+    ],
+    fixed_points: Rows,
     any_will_do: bool,
     bits: Words,
-    lists: Indices,
+    lists: Matrix[np.int64],
     progress: Indices,
     node_limit: int,
 ) -> None:

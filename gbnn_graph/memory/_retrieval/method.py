@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices, Words
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.arrays import Array, Indices, Words
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import most_nodes
+from gbnn_graph._runtime.codes import TIME_LIMIT
+from gbnn_graph._runtime.scheduler import run_each
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._symbols import Probes
-from gbnn_graph.solvers._runtime.budget import most_nodes
-from gbnn_graph.solvers._runtime.codes import TIME_LIMIT
-from gbnn_graph.solvers._runtime.jobs import run_each
 
 # A kernel keeps its place in a piece in the array `progress`: the current probe, how far that has come (0
 # until it has been started), and one more number for the kernel's own use.

@@ -6,8 +6,16 @@ with a bound for the one with the least sum of degrees, which then competes with
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
+from gbnn_graph._runtime.budget import UNLIMITED
+from gbnn_graph._runtime.codes import NODE_LIMIT, NONE, SOLVED
+from gbnn_graph._search.partite import workspace
+from gbnn_graph._search.partite.workspace import HEAVIEST, LISTING, Workspace
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Arrays
 from gbnn_graph.memory._retrieval.candidates import (
@@ -22,16 +30,12 @@ from gbnn_graph.memory._retrieval.in_place import TOO_LARGE
 from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Piece
 from gbnn_graph.memory._retrieval.ranking import most_compared, offer
 from gbnn_graph.memory._symbols import Probes
-from gbnn_graph.solvers._runtime.budget import UNLIMITED
-from gbnn_graph.solvers._runtime.codes import NODE_LIMIT, NONE, SOLVED
-from gbnn_graph.solvers.auto._partite import workspace
-from gbnn_graph.solvers.auto._partite.workspace import HEAVIEST, LISTING, Workspace
 
 _UNSTARTED = 0  # as a stage; the others are the goals LISTING and HEAVIEST
 
 
 @inline
-def _weigh(network: Arrays, start: Start, space: Workspace, weights: Indices, best: Indices) -> int:
+def _weigh(network: Arrays, start: Start, space: Workspace[np.int64], weights: Indices, best: Indices) -> int:
     """Weigh and sort the candidates for the goal HEAVIEST, and return the weight of the clique `best`."""
     parts, weight = workspace.parts_of(space), 0
     for v in space.vertices[: space.bounds[parts]]:
@@ -42,12 +46,12 @@ def _weigh(network: Arrays, start: Start, space: Workspace, weights: Indices, be
     return weight
 
 
-@no_alloc
+@kernel
 def _search_slice(
     network: Arrays,
-    given: tuple[Probes, Words, bool],
+    given: tuple[Probes, Rows, bool],
     answers: Answers,
-    space: Workspace,
+    space: Workspace[np.int64],
     scratch: tuple[Words, Start, Indices],
     progress: Indices,
     node_limit: int,

@@ -1,12 +1,20 @@
 """The method "random": after sum-of-max, one active neuron from each cluster, uniformly."""
 
-from gbnn_graph._kernels.bits import Array, Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+import numpy as np
+
+from gbnn_graph._kernels.arrays import (
+    Array,
+    Indices,
+    Matrix,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, next_bit
+from gbnn_graph._runtime.codes import FAILED, SOLVED
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.method import Method, Piece
 from gbnn_graph.memory._states import is_clique
-from gbnn_graph.solvers._runtime.codes import FAILED, SOLVED
 
 
 @inline
@@ -25,8 +33,10 @@ def pick(rows: Words, bounds: Indices, active: Words, draws: Array, answers: Ans
     return choice
 
 
-@no_alloc
-def _pick_each(rows: Words, bounds: Indices, active: Words, draws: Array, answers: Answers) -> None:
+@kernel
+def _pick_each(
+    rows: Rows, bounds: Indices, active: Rows, draws: Matrix[np.float64], answers: Answers
+) -> None:
     for probe in range(len(active)):
         if next_bit(active[probe], bounds[0], bounds[1]) >= 0:
             choice = pick(rows, bounds, active[probe], draws[probe], answers, probe)

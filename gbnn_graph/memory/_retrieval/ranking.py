@@ -13,8 +13,13 @@ With checksums only stored messages are compared, and the one that was stored mo
 
 import math
 
-from gbnn_graph._kernels.bits import Indices
-from gbnn_graph._kernels.compiler import inline, no_alloc
+import numpy as np
+
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+)
+from gbnn_graph._kernels.decorators import inline, kernel, subroutine
 from gbnn_graph._kernels.words import popcount, unsigned
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._multiset import checksum, count_of
@@ -73,7 +78,7 @@ def _edge_score(network: Arrays, u: int, v: int, used: int, unevenness: float) -
     return -math.sqrt(absent) * each / variance * excess
 
 
-@no_alloc
+@subroutine
 def is_likelier(network: Arrays, one: Indices, other: Indices) -> bool:
     """Whether the clique `one` scores higher than `other`. Only the edges that they do not share are read."""
     if len(network.checksums):
@@ -115,8 +120,8 @@ def offer(network: Arrays, clique: Indices, answers: Answers, probe: int) -> boo
     return True
 
 
-@no_alloc
-def offer_each(network: Arrays, cliques: Indices, probes: Indices, answers: Answers) -> None:
+@kernel
+def offer_each(network: Arrays, cliques: Matrix[np.int64], probes: Indices, answers: Answers) -> None:
     """Offer each of the cliques to its own probe."""
     for at in range(len(cliques)):
         offer(network, cliques[at], answers, probes[at])

@@ -10,12 +10,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, extract, list_bits, popcount, unsigned
-from gbnn_graph._support.clock import clock
+from gbnn_graph._search.classic.batch import Batch
 from gbnn_graph.memory._retrieval.method import Piece
-from gbnn_graph.solvers._classic.batch import Batch
 
 _WORDS_AT_ONCE = 1 << 17  # of reduced graphs, which then stay in the cache until they are searched
 
@@ -28,8 +33,8 @@ class Reduced(NamedTuple):
     starts: Indices
 
 
-@no_alloc
-def _count_each(bounds: Indices, active: Words, counts: Indices) -> None:
+@kernel
+def _count_each(bounds: Indices, active: Rows, counts: Matrix[np.int64]) -> None:
     """Count the active neurons of each probe in each cluster."""
     for probe in range(len(active)):
         for cluster in range(len(bounds) - 1):
@@ -65,9 +70,9 @@ def _copy_rows(rows: Words, neurons: Indices, runs: Words, into: Words) -> None:
             at += 1
 
 
-@no_alloc
+@kernel
 def _reduce_each(
-    rows: Words, bounds: Indices, active: Words, counts: Indices, reduced: Reduced, runs: Words
+    rows: Rows, bounds: Indices, active: Rows, counts: Matrix[np.int64], reduced: Reduced, runs: Rows
 ) -> None:
     """Fill in the neurons, bounds and rows of each graph. The offsets of all three are set already."""
     batch, neurons, starts = reduced

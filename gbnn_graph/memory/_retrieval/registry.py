@@ -11,7 +11,7 @@ from gbnn_graph.filters._sum_of_sum import checked_rule
 from gbnn_graph.memory._retrieval.method import Method
 from gbnn_graph.memory._rules import Boltzmann, Rule
 from gbnn_graph.solvers import Solver
-from gbnn_graph.solvers._registry import TABLE, resolve
+from gbnn_graph.solvers.registry import TABLE, resolve
 
 # Each of these modules has a function `method(name)`.
 _MODULES = {

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.threads import together, usable_threads
 from gbnn_graph._support.chance import random_generator
 from gbnn_graph._support.checks import seconds, whole_number
-from gbnn_graph._support.clock import clock
-from gbnn_graph._support.threads import together, usable_threads
 from gbnn_graph.memory._answers import Answers, Retrieval, Retrievals
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval.method import Method, Piece

@@ -13,14 +13,17 @@ from functools import partial
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Rows,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import next_bit, set_bit
-from gbnn_graph.filters._sum_of_max_kernel import settle_some
+from gbnn_graph._runtime.scheduler import SLICE
+from gbnn_graph._search.sum_of_max import settle_some
 from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Piece
 from gbnn_graph.memory._states import activate
 from gbnn_graph.memory._symbols import Probes
-from gbnn_graph.solvers._runtime.jobs import SLICE
 
 _EFFORT = 4 * SLICE  # each step is charged the most that it could read, and most steps read far less
 
@@ -40,13 +43,13 @@ def _list_blocks(bounds: Indices, symbols: Indices, joint: bool, blocks: Indices
     return count
 
 
-@no_alloc
+@kernel
 def _settle_slice(
-    rows: Words,
+    rows: Rows,
     bounds: Indices,
     joint: bool,
     probes: Probes,
-    states: Words,
+    states: Rows,
     blocks: Indices,
     progress: Indices,
     _node_limit: int,

@@ -10,19 +10,23 @@ from functools import partial
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, has_bit, next_bit, span
+from gbnn_graph._runtime.budget import UNLIMITED
+from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
+from gbnn_graph._runtime.scheduler import SLICE
+from gbnn_graph._search.sum_of_sum import count_signals, elect, new_history
 from gbnn_graph.filters._sum_of_sum import checked_rule
-from gbnn_graph.filters._sum_of_sum_kernel import count_signals, elect, new_history
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Method, Piece
 from gbnn_graph.memory._retrieval.registry import SumOfSum
 from gbnn_graph.memory._states import activate, is_clique
 from gbnn_graph.memory._symbols import ERASED, Probes
-from gbnn_graph.solvers._runtime.budget import UNLIMITED
-from gbnn_graph.solvers._runtime.codes import FAILED, NODE_LIMIT, SOLVED
-from gbnn_graph.solvers._runtime.jobs import SLICE
 
 
 @inline
@@ -49,13 +53,13 @@ def _read_off(rows: Words, bounds: Indices, allowed: Words, active: Words, messa
     return SOLVED if fits and is_clique(rows, bounds, message) else FAILED
 
 
-@no_alloc
+@kernel
 def _iterate_slice(
-    network: tuple[Words, Indices],
+    network: tuple[Rows, Indices],
     rule: tuple[float, int],
     probes: Probes,
     answers: Answers,
-    scratch: tuple[Words, Words, Indices],
+    scratch: tuple[Words, Rows, Indices],
     progress: Indices,
     node_limit: int,
 ) -> None:

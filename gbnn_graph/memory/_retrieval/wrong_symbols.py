@@ -8,15 +8,15 @@ from functools import partial
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.arrays import Indices
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import most_nodes
+from gbnn_graph._runtime.codes import NODE_LIMIT, SOLVED, TIME_LIMIT
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.error_patterns import AT_ONCE, ENDED, OUT_OF_NODES, Walks, derive
 from gbnn_graph.memory._retrieval.method import Method, Piece
 from gbnn_graph.memory._retrieval.ranking import offer_each
 from gbnn_graph.memory._symbols import ERASED
-from gbnn_graph.solvers._runtime.budget import most_nodes
-from gbnn_graph.solvers._runtime.codes import NODE_LIMIT, SOLVED, TIME_LIMIT
 
 _SHORT = 4096  # nodes. A longer search runs again by itself, under what is left of its probe's limits.
 
@@ -97,7 +97,7 @@ class _Correction:
                 again = self._searched(derived[at : at + 1], left, seconds)
                 self.seconds_left[probe] -= clock() - started
                 for array, new in zip(found, again, strict=True):
-                    array[at] = new[0]
+                    array[at] = new[0]  # type: ignore[index]
             self.answers.nodes[probe] += found.nodes[at]
             if found.status[at] in (NODE_LIMIT, TIME_LIMIT):
                 self.answers.status[probe] = found.status[at]

@@ -10,7 +10,7 @@ from typing import IO
 import numpy as np
 from numpy.lib import format as npy
 
-from gbnn_graph._kernels.bits import Array
+from gbnn_graph._kernels.arrays import Array
 from gbnn_graph.errors import InputError
 
 #: What zipfile, zlib and NumPy's header parser raise on damaged bytes.

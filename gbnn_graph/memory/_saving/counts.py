@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices, Words
+from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph.memory._network import ABSENT, EDGE_BASE, SUM, Network, members, multiset_of
 from gbnn_graph.memory._saving.archive import damaged
 

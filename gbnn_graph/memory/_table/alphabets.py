@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.errors import InputError
 from gbnn_graph.memory._symbols import ERASED, Probes, is_row

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags
+from gbnn_graph._kernels.arrays import Flags
 from gbnn_graph.memory._answers import Retrievals
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._symbols import Probes

@@ -5,9 +5,9 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Flags, Indices
+from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph.errors import InputError
-from gbnn_graph.graph._inner import check_matrix
+from gbnn_graph.graph.internal import check_matrix
 from gbnn_graph.memory._saving.column_json import FORGOTTEN, Columns
 from gbnn_graph.memory._symbols import Probes
 from gbnn_graph.memory._table.alphabets import (

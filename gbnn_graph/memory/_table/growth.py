@@ -4,17 +4,21 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words, row_blocks, words_for
-from gbnn_graph._kernels.compiler import no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Rows,
+)
+from gbnn_graph._kernels.bits import row_blocks, words_for
+from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._kernels.words import span, unsigned
-from gbnn_graph.graph._inner import MAX_MATRIX_VERTICES
+from gbnn_graph.graph.internal import MAX_MATRIX_VERTICES
 from gbnn_graph.memory._network import EDGE_BASE, Network, members, multiset_of
 
 _SMALL = 1024  # neurons, whose rows take 128 KiB
 
 
-@no_alloc
-def _move_rows(source: Words, bounds: Indices, neurons: Indices, moved: Indices, target: Words) -> None:
+@kernel
+def _move_rows(source: Rows, bounds: Indices, neurons: Indices, moved: Indices, target: Rows) -> None:
     """Copy the rows of some neurons to a network in which neuron v is ``moved[v]``.
 
     A cluster moves as a whole, so each of its words lands in at most two words of the target.

@@ -8,7 +8,7 @@ import numpy as np
 
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
-from gbnn_graph.graph._inner import Dense
+from gbnn_graph.graph.internal import Dense
 from gbnn_graph.memory._gbnn import GBNN
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._protocol import described

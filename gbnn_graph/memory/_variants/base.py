@@ -5,7 +5,7 @@ from typing import Any, ClassVar, Self
 import numpy as np
 
 from gbnn_graph._support.checks import whole_number
-from gbnn_graph.graph._inner import check_matrix
+from gbnn_graph.graph.internal import check_matrix
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._saving import versions
 

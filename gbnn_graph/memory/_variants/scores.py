@@ -8,8 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, subroutine
 from gbnn_graph._kernels.words import bit, highest, popcount, unsigned
 
 
@@ -19,8 +23,8 @@ class Board(NamedTuple):
     allowed: Words  # the neurons that may win
     winners: Words
     spare: Words
-    signals: Words  # three rows
-    planes: Words
+    signals: Rows  # three rows
+    planes: Rows
 
 
 def new_board(words: int, clusters: int) -> Board:
@@ -63,7 +67,7 @@ def _add_signals(board: Board, depth: int) -> None:
             plane[w], spare[w] = plane[w] ^ spare[w], plane[w] & spare[w]
 
 
-@no_alloc
+@subroutine
 def elect(rows: Words, size: int, senders: Indices, first: int, wanted: int, board: Board) -> None:
     """Make the winners the allowed neurons with the `wanted` best scores, ties included, but for scores of 0.
 

@@ -5,23 +5,29 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices, Words, words_for
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.bits import words_for
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import drop_lowest, has_bit, lowest, popcount, set_bit, span, unsigned
+from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
+from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Method, Piece
 from gbnn_graph.memory._variants.scores import Board, elect, new_board
-from gbnn_graph.solvers._runtime.codes import FAILED, NODE_LIMIT, SOLVED
-from gbnn_graph.solvers._runtime.jobs import SLICE
 
 _EDGES_AT_ONCE = 1 << 22  # between two looks for Ctrl-C
 _PATIENCE = 10_000  # nodes that bring the search no further, after which it guesses
 
 
-@no_alloc
+@kernel
 def _chain(
-    rows: Words,
+    rows: Rows,
     degrees: Indices,
     size: int,
     order: int,
@@ -125,11 +131,11 @@ def _start(cue: Indices, size: int, neurons: int, walk: _Walk, message: Indices)
     notes[_GUESS_AT], notes[_GUESSED] = _PATIENCE, False
 
 
-@no_alloc
+@kernel
 def _recall_slice(
-    network: tuple[Words, int, int],
+    network: tuple[Rows, int, int],
     ahead: bool,
-    given: tuple[Indices, Array],
+    given: tuple[Matrix[np.int64], Matrix[np.float64]],
     answers: Answers,
     walk: _Walk,
     progress: Indices,

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.memory._answers import Retrievals

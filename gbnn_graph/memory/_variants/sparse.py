@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
-from gbnn_graph.graph._inner import Dense
+from gbnn_graph.graph.internal import Dense
 from gbnn_graph.memory._answers import Retrieval, Retrievals
 from gbnn_graph.memory._retrieval.runner import run_batch
 from gbnn_graph.memory._symbols import ERASED, Probes, as_batch, as_mask, as_probe, as_probes

@@ -11,9 +11,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array, Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Matrix,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import has_bit, popcount, set_bit
+from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
+from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._draws import uniform
 from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Method, Piece
@@ -27,8 +34,6 @@ from gbnn_graph.memory._variants.sparse_states import (
     read_probe,
     write_message,
 )
-from gbnn_graph.solvers._runtime.codes import FAILED, NODE_LIMIT, SOLVED
-from gbnn_graph.solvers._runtime.jobs import SLICE
 
 
 class _Rule(NamedTuple):
@@ -141,11 +146,11 @@ def _fits(probes: Probes, probe: int, size: int, neurons: Indices, message: Indi
     return agrees and (len(probes.members) == 0 or covers_blurred(probes, probe, size, neurons))
 
 
-@no_alloc
+@kernel
 def _iterate_slice(
-    network: tuple[Words, int],
+    network: tuple[Rows, int],
     rule: _Rule,
-    given: tuple[Probes, Array],
+    given: tuple[Probes, Matrix[np.float64]],
     answers: Answers,
     state: _State,
     progress: Indices,

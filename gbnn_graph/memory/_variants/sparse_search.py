@@ -5,9 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline, no_alloc
+from gbnn_graph._kernels.arrays import (
+    Indices,
+    Rows,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import has_bit, unsigned
+from gbnn_graph._runtime.codes import NODE_LIMIT, NONE, SOLVED
+from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Method, Piece
 from gbnn_graph.memory._symbols import Probes
@@ -19,8 +25,6 @@ from gbnn_graph.memory._variants.sparse_states import (
     read_probe,
     write_message,
 )
-from gbnn_graph.solvers._runtime.codes import NODE_LIMIT, NONE, SOLVED
-from gbnn_graph.solvers._runtime.jobs import SLICE
 
 _KNOWN, _DEPTH, _FOUND, _BLURRED = range(4)  # the places in `_Search.notes`
 
@@ -81,9 +85,9 @@ def _offer(degrees: Indices, search: _Search) -> None:
     search.notes[_FOUND] += 1
 
 
-@no_alloc
+@kernel
 def _search_slice(
-    network: tuple[Words, Indices, int],
+    network: tuple[Rows, Indices, int],
     probes: Probes,
     answers: Answers,
     search: _Search,

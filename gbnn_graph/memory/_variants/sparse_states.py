@@ -1,7 +1,7 @@
 """What the kernels of sparse messages share: reading a probe, and writing a message."""
 
-from gbnn_graph._kernels.bits import Indices, Words
-from gbnn_graph._kernels.compiler import inline
+from gbnn_graph._kernels.arrays import Indices, Words
+from gbnn_graph._kernels.decorators import inline
 from gbnn_graph._kernels.words import drop_lowest, fill_row, has_bit, lowest, set_bit, span, unsigned
 from gbnn_graph.memory._symbols import ERASED, Probes
 

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
+from gbnn_graph._runtime.protocol import Request
+from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import Adjacency, adjacency_of
-from gbnn_graph.solvers._protocol import Request
-from gbnn_graph.solvers._tasks import task_of
+from gbnn_graph.graph.internal import Adjacency, adjacency_of
 
 _MOST_EDGES = 10_000_000  # networkx takes over 2 GB for these
 

@@ -7,13 +7,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.bits import Array
-from gbnn_graph._support.clock import paused
+from gbnn_graph._kernels.arrays import Array
+from gbnn_graph._kernels.clock import paused
+from gbnn_graph._runtime.protocol import Request
+from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import Adjacency, Sparse, adjacency_of, partition_of
-from gbnn_graph.solvers._protocol import Request
-from gbnn_graph.solvers._tasks import task_of
+from gbnn_graph.graph.internal import Adjacency, Sparse, adjacency_of, partition_of
 
 _MOST_IN_ALL = 2**62 - 1  # CP-SAT refuses an objective whose terms could add up to more
 _FLOAT_BITS = 53
@@ -70,7 +70,7 @@ def _exclusive_groups(conflicts: Adjacency) -> Iterator[list[int]]:
 
 def _colour_classes(adjacency: Adjacency) -> list[list[int]]:
     with paused():
-        from gbnn_graph.filters._sum_of_max_kernel import greedy_colours
+        from gbnn_graph._search.sum_of_max import greedy_colours
 
     rows = adjacency.sparse()
     colours = greedy_colours(rows.starts, rows.targets, lambda: None)

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.limits import refuse_large
+from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
+from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph._support.extras import require
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import Labels, igraph_copy
-from gbnn_graph.solvers._protocol import Answer, Cliques, Request, Status
-from gbnn_graph.solvers._runtime.limits import refuse_large
-from gbnn_graph.solvers._tasks import task_of
+from gbnn_graph.graph.internal import Labels, igraph_copy
 from gbnn_graph.solvers.adapters._complement import searched_edges
 
 __all__ = ["Igraph"]

@@ -6,13 +6,13 @@ from itertools import pairwise
 
 import numpy as np
 
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.limits import refuse_large
+from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
+from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.extras import require
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph._inner import adjacency_of, partition_of
-from gbnn_graph.solvers._protocol import Answer, Cliques, Request, Status
-from gbnn_graph.solvers._runtime.limits import refuse_large
-from gbnn_graph.solvers._tasks import TASKS
+from gbnn_graph.graph.internal import adjacency_of, partition_of
 
 __all__ = ["FindClique", "Kpkc"]
 

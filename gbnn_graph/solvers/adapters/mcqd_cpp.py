@@ -4,13 +4,13 @@ import sys
 import threading
 from collections.abc import Iterator
 
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.limits import refuse_large
+from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._support.extras import require
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph._inner import adjacency_of
-from gbnn_graph.solvers._protocol import Answer, Request, Status
-from gbnn_graph.solvers._runtime.limits import refuse_large
+from gbnn_graph.graph.internal import adjacency_of
 
 __all__ = ["McqdCpp"]
 

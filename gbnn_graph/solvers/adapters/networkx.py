@@ -10,13 +10,13 @@ import networkx
 import numpy as np
 from networkx.algorithms.clique import MaxWeightClique
 
-from gbnn_graph._support.clock import clock
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import Budget, OutOfTime
+from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
+from gbnn_graph._runtime.scheduler import Incumbent
+from gbnn_graph._runtime.tasks import task_of
+from gbnn_graph._search.problem import admits
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.solvers._problem import admits
-from gbnn_graph.solvers._protocol import Answer, Cliques, Request, Status
-from gbnn_graph.solvers._runtime.budget import Budget, OutOfTime
-from gbnn_graph.solvers._runtime.jobs import Tally
-from gbnn_graph.solvers._tasks import task_of
 from gbnn_graph.solvers.adapters._complement import searched_edges
 
 __all__ = ["Networkx"]
@@ -90,14 +90,14 @@ class _Heaviest(MaxWeightClique):
 
 
 def _count(cliques: Iterator[list[int]], copy: _Copy, budget: Budget) -> Answer:
-    tally = Tally()
+    incumbent = Incumbent()
 
     def so_far() -> Answer:
-        return Answer(Status.TIME_LIMIT, count=tally.count, build_seconds=copy.seconds)
+        return Answer(Status.TIME_LIMIT, count=incumbent.count, build_seconds=copy.seconds)
 
-    with budget.reporting(tally, so_far), suppress(OutOfTime):
+    with budget.reporting(incumbent, so_far), suppress(OutOfTime):
         for _ in cliques:
-            tally.count += 1
+            incumbent.count += 1
         return replace(so_far(), status=Status.SOLVED)
     return so_far()
 

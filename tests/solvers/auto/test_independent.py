@@ -10,13 +10,13 @@ from hypothesis import given
 
 import gbnn_graph as gg
 from gbnn_graph import maximum_independent_set, minimum_vertex_cover
-from gbnn_graph.graph._inner import adjacency_of
+from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.scheduler import Incumbent
+from gbnn_graph._search.independent import start
+from gbnn_graph._search.independent.branching import Branching
+from gbnn_graph._search.independent.editable import editable
+from gbnn_graph.graph.internal import adjacency_of
 from gbnn_graph.solvers import Request
-from gbnn_graph.solvers._runtime.budget import Budget
-from gbnn_graph.solvers._runtime.jobs import Tally
-from gbnn_graph.solvers.auto._independent import start
-from gbnn_graph.solvers.auto._independent.branching import Branching
-from gbnn_graph.solvers.auto._independent.editable import editable
 from tests.oracle import WORD_EDGES, plain_graphs, seeds
 
 
@@ -91,15 +91,15 @@ def test_graphs_that_fold_and_fall_apart_agree_with_brute_force():
 @pytest.mark.parametrize("splits", [False, True])
 def test_branching_finds_the_best_set_with_no_help_from_annealing(splits):
     for seed in range(300):
-        rng, tally = random.Random(seed), Tally()
+        rng, incumbent = random.Random(seed), Incumbent()
         graph = numbered(awkward_graph(rng))
         weights, sparse = np.array(some_weights(graph, rng)), adjacency_of(gg.as_graph(graph)).sparse()
-        jobs = [Branching(editable(sparse, weights, Budget(Request())), weights, tally)]
+        jobs = [Branching(editable(sparse, weights, Budget(Request())), weights, incumbent)]
         while jobs:
             _, rest = jobs.pop(rng.randrange(len(jobs))).run(4 if splits else 10**6)
             jobs += rest + [half for job in rest if (half := job.split())]
-        assert not graph.subgraph(tally.best).number_of_edges(), seed
-        assert tally.weight == heaviest(graph, weights.tolist()), seed
+        assert not graph.subgraph(incumbent.best).number_of_edges(), seed
+        assert incumbent.weight == heaviest(graph, weights.tolist()), seed
 
 
 @pytest.mark.parametrize("order", WORD_EDGES)

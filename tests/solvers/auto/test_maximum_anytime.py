@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.solvers.auto._maximum import turns
+from gbnn_graph._search.maximum import turns
 from tests.oracle import is_clique
 from tests.solvers.auto.test_maximum import shuffled
 
-MAXIMUM = "gbnn_graph.solvers.auto._maximum"
+MAXIMUM = "gbnn_graph._search.maximum"
 
 
 def usual_weights(graph):
@@ -32,7 +32,7 @@ def test_rival_orders_agree_with_brute_force(seed, monkeypatch):
     monkeypatch.setattr(f"{MAXIMUM}.dense.SLICE", 300)
     monkeypatch.setattr(turns, "_WORTH_A_RIVAL", 0)
     monkeypatch.setattr(turns, "_DOUBT", 0.01)
-    monkeypatch.setattr("gbnn_graph.solvers.auto._largest._FEW", -1)
+    monkeypatch.setattr("gbnn_graph._search.largest._FEW", -1)
     orders, make = [], turns.DenseSearch._tree_by_class
     monkeypatch.setattr(turns.DenseSearch, "_tree_by_class", lambda *given: orders.append(1) or make(*given))
     graph, fixed = nx.gnp_random_graph(90, 0.55, seed=seed), [0] * (seed % 3 == 0)

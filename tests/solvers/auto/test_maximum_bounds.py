@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 
 import gbnn_graph as gg
 from gbnn_graph._kernels.bits import pack
-from gbnn_graph.graph._inner import Dense
+from gbnn_graph._runtime.budget import UNLIMITED, Budget
+from gbnn_graph._runtime.scheduler import Incumbent, run_jobs
+from gbnn_graph._search.maximum.dense import Branching, Numbered, Sampling
+from gbnn_graph._search.maximum.weights import UNIT_WEIGHTS
+from gbnn_graph.graph.internal import Dense
 from gbnn_graph.solvers import Request
-from gbnn_graph.solvers._runtime.budget import UNLIMITED, Budget
-from gbnn_graph.solvers._runtime.jobs import Tally, run_jobs
-from gbnn_graph.solvers.auto._maximum.dense import Branching, Numbered, Sampling
-from gbnn_graph.solvers.auto._maximum.weights import UNIT_WEIGHTS
 from tests.oracle import WORD_EDGES, seeds
 
 
@@ -52,16 +52,18 @@ def numbered(joined, weights=UNIT_WEIGHTS, thorough=False):
 
 
 def check_search(joined, weights, best, thorough, known, candidates=None):
-    graph, tally, budget = numbered(joined, weights, thorough), Tally(), Budget(Request())
-    tally.offer([], known)
-    jobs = [Branching(graph, tally, budget, candidates=candidates)]
+    graph, incumbent, budget = numbered(joined, weights, thorough), Incumbent(), Budget(Request())
+    incumbent.offer([], known)
+    jobs = [Branching(graph, incumbent, budget, candidates=candidates)]
     assert jobs[0].bound() >= best
     while jobs:  # a few nodes at a time, and then split, as threads would
         jobs += jobs.pop().run(3)[1]
         jobs += filter(None, [job.split() for job in jobs[-1:]])
-        assert max([tally.weight, *(job.bound() for job in jobs[:4])]) >= best or len(jobs) > 4
-    assert tally.weight == best == graph.each_weight()[tally.best].sum()
-    assert joined[np.ix_(tally.best, tally.best)].sum() == len(tally.best) * (len(tally.best) - 1)
+        assert max([incumbent.weight, *(job.bound() for job in jobs[:4])]) >= best or len(jobs) > 4
+    assert incumbent.weight == best == graph.each_weight()[incumbent.best].sum()
+    assert joined[np.ix_(incumbent.best, incumbent.best)].sum() == len(incumbent.best) * (
+        len(incumbent.best) - 1
+    )
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -95,17 +97,17 @@ def test_the_last_vertex_is_not_pruned_away(kind, room):
 def test_rows_with_few_bits_to_spare_for_dummies(seed, order, thorough):
     joined = symmetric(np.random.default_rng(seed).random((order, order)) < 0.7)
     best = len(gg.maximum_clique(joined, solver="mcqd"))
-    tally, budget = Tally(), Budget(Request())
-    tally.offer([], best - 1)
-    run_jobs([Branching(numbered(joined, thorough=thorough), tally, budget)], tally, budget)
-    assert len(tally.best) == best
+    incumbent, budget = Incumbent(), Budget(Request())
+    incumbent.offer([], best - 1)
+    run_jobs([Branching(numbered(joined, thorough=thorough), incumbent, budget)], incumbent, budget)
+    assert len(incumbent.best) == best
 
 
 def nodes_to_prove(joined, size, thorough=False):
-    tally, budget = Tally(), Budget(Request())
-    tally.offer([], size)
-    run_jobs([Branching(numbered(joined, thorough=thorough), tally, budget)], tally, budget)
-    assert tally.best == []
+    incumbent, budget = Incumbent(), Budget(Request())
+    incumbent.offer([], size)
+    run_jobs([Branching(numbered(joined, thorough=thorough), incumbent, budget)], incumbent, budget)
+    assert incumbent.best == []
     return budget.nodes
 
 
@@ -116,23 +118,23 @@ def test_propagation_sees_through_odd_cycles():
 
 
 def test_safe_vertices_are_taken_without_branching():
-    joined, tally, budget = (
+    joined, incumbent, budget = (
         nx.to_numpy_array(nx.complement(nx.path_graph(101)), dtype=bool),
-        Tally(),
+        Incumbent(),
         Budget(Request()),
     )
-    tally.offer([], 50)
-    run_jobs([Branching(numbered(joined), tally, budget)], tally, budget)
-    assert (sorted(tally.best), budget.nodes) == (list(range(0, 101, 2)), 0)
+    incumbent.offer([], 50)
+    run_jobs([Branching(numbered(joined), incumbent, budget)], incumbent, budget)
+    assert (sorted(incumbent.best), budget.nodes) == (list(range(0, 101, 2)), 0)
 
 
 def test_random_dives_estimate_the_tree():
     graph = numbered(symmetric(np.random.default_rng(0).random((150, 150)) < 0.8))._replace(by_class=True)
-    tally, budget = Tally(), Budget(Request())
-    run_jobs([Branching(graph, tally, budget)], tally, budget)
-    job, sampling, slices = Branching(graph, tally, budget), Sampling(graph, tally, budget), 1
+    incumbent, budget = Incumbent(), Budget(Request())
+    run_jobs([Branching(graph, incumbent, budget)], incumbent, budget)
+    job, sampling, slices = Branching(graph, incumbent, budget), Sampling(graph, incumbent, budget), 1
     while job.run(UNLIMITED)[1]:
         slices += 1
-    run_jobs([sampling], tally, budget, slices=8)
+    run_jobs([sampling], incumbent, budget, slices=8)
     assert slices > 16
     assert slices / 2 < sampling.slices < 2 * slices

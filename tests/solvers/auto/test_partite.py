@@ -10,8 +10,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph.graph._inner import Sparse
-from gbnn_graph.solvers.auto._partite import packing
+from gbnn_graph._search.partite import packing
+from gbnn_graph.graph.internal import Sparse
 from tests.oracle import WORD_EDGES, all_picks, is_clique, partite_graphs, random_partite, seeds
 
 

@@ -8,13 +8,13 @@ import pytest
 from numpy.random import default_rng
 
 import gbnn_graph as gg
-from gbnn_graph.graph._inner import adjacency_of, partition_of
-from gbnn_graph.solvers.auto._partite import contest, dense
-from gbnn_graph.solvers.auto._partite.choices import Choices
-from gbnn_graph.solvers.auto._partite.reasoning import parity, plan, subtrees, survey
-from gbnn_graph.solvers.auto._partite.reasoning.conflicts import Sets, conflicts_of
-from gbnn_graph.solvers.auto._partite.reasoning.groups import groups_of
-from gbnn_graph.solvers.auto._partite.reasoning.hit_sets import hit_sets_of
+from gbnn_graph._search.partite import contest, dense
+from gbnn_graph._search.partite.choices import Choices
+from gbnn_graph._search.partite.reasoning import parity, plan, subtrees, survey
+from gbnn_graph._search.partite.reasoning.conflicts import Sets, conflicts_of
+from gbnn_graph._search.partite.reasoning.groups import groups_of
+from gbnn_graph._search.partite.reasoning.hit_sets import hit_sets_of
+from gbnn_graph.graph.internal import adjacency_of, partition_of
 from tests.oracle import WORD_EDGES
 from tests.solvers.auto import structures
 from tests.solvers.auto.structures import KINDS, colouring_of, from_needs

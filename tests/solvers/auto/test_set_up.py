@@ -9,12 +9,12 @@ from hypothesis import given
 
 import gbnn_graph as gg
 from gbnn_graph._kernels.bits import full_row, unpack
-from gbnn_graph._support.clock import clock
-from gbnn_graph.graph._inner import Dense, Labels, adjacency_of, assemble
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._search.degeneracy import degeneracy_order, earlier_neighbors
+from gbnn_graph._search.subgraphs import subgraph_rows
+from gbnn_graph.graph.internal import Dense, Labels, adjacency_of, assemble
 from gbnn_graph.solvers import Request
-from gbnn_graph.solvers._runtime.budget import Budget
-from gbnn_graph.solvers.auto._sparse.degeneracy import degeneracy_order, earlier_neighbors
-from gbnn_graph.solvers.auto._sparse.subgraphs import subgraph_rows
 from tests.oracle import WORD_EDGES, plain_graphs, seeds
 
 
@@ -88,7 +88,7 @@ def test_a_time_limit_holds_during_set_up_and_leaves_a_clique(name, monkeypatch)
     graph = LARGE[name]()
     weight = dict(enumerate(np.random.default_rng(0).integers(1, 10**6, len(graph)).tolist()))
     for options in {}, {"weight": weight}, {"weight": weight | {0: 0}}, {"containing": [0]}:
-        monkeypatch.setattr("gbnn_graph.solvers._runtime.budget.clock", busy := BusyClock())
+        monkeypatch.setattr("gbnn_graph._runtime.budget.clock", busy := BusyClock())
         result = gg.solve(graph, task="maximum", time_limit=LIMIT, **options)
         assert busy() < LIMIT + 0.3
         assert all(graph.has_edge(result.clique[0], v) for v in result.clique[1:])

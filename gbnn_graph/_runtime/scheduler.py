@@ -1,0 +1,189 @@
+"""The one driver of kernels. A search is a list of jobs, and a job works in short slices.
+
+A slice is one call of a kernel, which does a few milliseconds of work and returns. Between slices come the
+limits, Ctrl-C, and the sharing of work: while a thread is idle, a busy one splits its job in two. A slice is
+a fixed amount of work, never of time, so that one thread always gives the same answer.
+"""
+
+import threading
+from collections.abc import Callable, Generator, Sequence
+from typing import Any, Protocol
+
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import UNLIMITED, Budget, OutOfTime, most_nodes
+from gbnn_graph._runtime.protocol import Answer, Request, Status
+from gbnn_graph._runtime.threads import together, usable_threads
+
+#: The work in one slice, for a kernel that counts its effort in rough operations on words.
+SLICE = 2_000_000
+
+
+class Incumbent:
+    """What the jobs of one search have found. They may report to it from several threads."""
+
+    def __init__(self) -> None:
+        self.count = 0
+        self.cliques: list[Any] = []  # cliques or blocks of them: found, and not yet handed to the caller
+        self.best: Sequence[int] | None = None
+        self.weight: float = 0
+        self.ceiling: float | None = None  # no clique can be heavier
+        self._lock = threading.Lock()
+
+    @property
+    def enough(self) -> bool:
+        """Whether the caller has what it is waiting for."""
+        return bool(self.cliques) or (self.ceiling is not None and self.weight >= self.ceiling)
+
+    def add(self, count: int) -> None:
+        with self._lock:
+            self.count += count
+
+    def offer(self, clique: Sequence[int], weight: float) -> None:
+        with self._lock:
+            if self.best is None or weight > self.weight:
+                self.weight, self.best = weight, clique
+
+
+class Job(Protocol):
+    """A share of a search tree."""
+
+    def run(self, limit: int) -> tuple[int, list["Job"]]:
+        """Work one slice of at most `limit` nodes. Return the nodes, and the jobs left, the next last."""
+
+    def split(self) -> "Job | None":
+        """Give away about half of what is left, if that is possible."""
+
+
+class _Crew:
+    """Threads that share a list of jobs.
+
+    Each running slice has been promised some of the nodes that are left, so that together they cannot pass
+    the node limit. A thread with nothing to take waits while another is busy, which may yet split its job.
+    """
+
+    def __init__(
+        self, jobs: list[Job], incumbent: Incumbent, budget: Budget, slices: int, threads: int
+    ) -> None:
+        self.jobs, self.incumbent, self.budget, self.slices, self.threads = (
+            jobs,
+            incumbent,
+            budget,
+            slices,
+            threads,
+        )
+        self.changed = threading.Condition()
+        self.busy = self.promised = 0
+
+    def stop(self) -> None:
+        with self.changed:
+            self.budget.cancel()
+            self.changed.notify_all()
+
+    def work(self) -> None:
+        job, limit = self._take([], 0, 0)
+        while job is not None:
+            nodes, rest = job.run(limit)
+            if len(rest) == 1 and not self.jobs and self.busy < self.threads and (half := rest[0].split()):
+                rest.insert(0, half)
+            job, limit = self._take(rest, nodes, limit)
+
+    def _take(self, rest: list[Job], nodes: int, returned: int) -> tuple[Job | None, int]:
+        """Hand back the outcome of a slice that was allowed `returned` nodes, and wait for the next."""
+        with self.changed:
+            self.jobs += rest
+            self.budget.nodes += nodes
+            self.promised -= returned
+            self.busy -= returned > 0
+            self.changed.notify_all()
+            while not (self.incumbent.enough or self.slices <= 0 or self.budget.reached()):
+                spare = self.budget.nodes_left - self.promised
+                if self.jobs and spare > 0:
+                    limit = max(1, spare // self.threads)
+                    self.promised += limit
+                    self.busy += 1
+                    self.slices -= 1
+                    return self.jobs.pop(), limit
+                if not self.busy:
+                    break
+                self.changed.wait()
+            return None, 0
+
+
+def run_jobs(
+    jobs: list[Job], incumbent: Incumbent, budget: Budget, threads: int = 1, slices: int = UNLIMITED
+) -> Status | None:
+    """Work until no job is left, the incumbent has enough, or `slices` are done. Return any limit reached."""
+    alone = 4 if threads > 1 else slices  # threads are not worth starting for less
+    while jobs and slices > 0 and not incumbent.enough:
+        if alone > 0:
+            nodes, rest = jobs.pop().run(budget.nodes_left)
+            jobs += rest
+            budget.nodes += nodes
+            alone, slices = alone - 1, slices - 1
+        else:
+            crew = _Crew(jobs, incumbent, budget, slices, usable_threads(threads))
+            together(crew.work, crew.threads, crew.stop)
+            slices = 0
+        if jobs and not incumbent.enough and (reached := budget.reached()):
+            return reached
+    return None
+
+
+def stream_jobs(
+    jobs: list[Job], incumbent: Incumbent, budget: Budget, threads: int = 1
+) -> Generator[Any, None, Status | None]:
+    """Yield the cliques that the jobs find, searching only on demand. Return any limit reached.
+
+    The caller's time between two cliques does not count. It reports to `progress` by itself.
+    """
+    limit = None
+    with budget.reporting(incumbent, lambda: Answer(Status.TIME_LIMIT, nodes=budget.nodes)):
+        while jobs and limit is None:
+            limit = run_jobs(jobs, incumbent, budget, threads)
+            if limit is None and jobs and budget.expired():  # a slice that finds cliques is not checked
+                limit = Status.TIME_LIMIT
+            cliques, incumbent.cliques = incumbent.cliques, []
+            start = clock()
+            try:
+                yield from cliques
+            except OutOfTime:  # thrown in by the library, which also counts its own time between two cliques
+                return Status.TIME_LIMIT
+            budget.excuse(clock() - start)
+    return limit
+
+
+class _Batch:
+    """A job that ends with the item that it is on. Its last slice may go on through many later items."""
+
+    def __init__(self, advance: Callable[[int], int], node_limit: int, cancelled: Callable[[], bool]) -> None:
+        self.advance, self.node_limit, self.cancelled = advance, node_limit, cancelled
+        self.done = 0
+
+    def run(self, limit: int) -> tuple[int, list[Job]]:
+        before, self.done = self.done, self.advance(self.node_limit)
+        return 0, [self] if self.done == before and not self.cancelled() else []
+
+    def split(self) -> None:
+        return None
+
+
+def run_each(
+    advance: Callable[[int], int],
+    give_up: Callable[[], None],
+    count: int,
+    node_limit: int | None,
+    time_limit: float | None,
+    cancelled: Callable[[], bool] = lambda: False,
+) -> None:
+    """Take a kernel through a batch of `count` small searches, each of which has both limits to itself.
+
+    ``advance(node_limit)`` works for one slice, through as many items as fit, and returns how many items are
+    done in all. It keeps the node limit itself. ``give_up()`` closes the current item, whose time is up, and
+    moves to the next. An item's clock starts after the slice in which it began, so it may overrun by two.
+    """
+    batch, incumbent = _Batch(advance, most_nodes(node_limit), cancelled), Incumbent()
+    request = Request(time_limit=time_limit)
+    while batch.done < count and not cancelled():
+        if run_jobs([batch], incumbent, Budget(request)):
+            give_up()
+            batch.done += 1

@@ -1,0 +1,103 @@
+"""What the kernels of the pivoting search work on.
+
+Bit sets have one `width`, in words, for a whole neighbourhood, and lie end to end in flat arrays.
+"""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+
+from gbnn_graph._kernels.arrays import (
+    Array,
+    Indices,
+    Matrix,
+    Vector,
+    Words,
+)
+from gbnn_graph._kernels.bits import words_for
+
+# The goals of a search. The first two need to know whether a clique is maximal.
+COUNT_MAXIMAL, LIST_MAXIMAL, COUNT_ALL, LIST_OF_SIZE, CLIQUE_NUMBERS = range(5)
+
+#: In the place of a node's pivot: it has none, or its branches have not been chosen yet.
+NO_PIVOT, UNOPENED = -1, -2
+
+_STATE_FIELDS = (
+    "goal",
+    "least",  # the smallest size that is wanted
+    "most",  # and the largest
+    "lightest",  # the least weight that is wanted, if there are weights
+    "root",  # of the current neighbourhood, or -1 for the whole graph
+    "next_root",  # or a negative number if none is left
+    "step",  # how far apart this job's roots are
+    "order",  # the vertices in the current neighbourhood
+    "depth",  # of the current node, or -1 between two roots
+    "nodes",  # that the slice may still take
+    "effort",  # that the slice may still take, in rough operations on words
+    "listed",  # the cliques in `Output.sizes`
+    "written",  # and their vertices in `Output.vertices`
+)
+_NODE_FIELDS = (
+    "size",  # of its clique
+    "held",  # how many vertices of the clique were not taken as pivots
+    "rows",  # how many of `Neighborhood.rows` are in play: all inner ones, and the outer ones that fit
+    "pivot",
+)
+STATE, NODE = (np.dtype([(name, np.int64) for name in names]) for names in (_STATE_FIELDS, _NODE_FIELDS))
+
+
+class Ordered(NamedTuple):
+    """A graph in degeneracy order, with each edge in two sorted sparse rows."""
+
+    starts: Indices
+    earlier: Vector[np.int32]
+    #: Only for maximal cliques. For each later neighbour, the range of `earlier` that has that neighbour's
+    #: own neighbours before the vertex.
+    later_starts: Indices
+    later: Matrix[np.int32]
+    weights: Indices  # positive, or none at all
+
+
+class Neighborhood(NamedTuple):
+    """The part of the graph that matters to one root. Bit i stands for its *inner* vertex ``vertices[i]``.
+
+    The inner vertices are the root's earlier neighbours, and the *outer* ones its later neighbours. An outer
+    vertex never joins a clique, but can show that one is not maximal.
+    """
+
+    vertices: Indices
+    weights: Indices  # of the inner vertices, each 1 if the graph has none
+    rows: Words  # the inner neighbours of each inner vertex, and then of each outer one
+    marks: Words  # scratch, with a zero for each vertex of the graph
+
+
+class Stack(NamedTuple):
+    """The open nodes of a search. `nodes` and the next four arrays have an entry for each depth."""
+
+    state: Annotated[Array, STATE]  # one record of STATE
+    nodes: Annotated[Array, NODE]  # records of NODE
+    members: Words  # the inner vertices of the clique
+    candidates: Words  # the untried inner vertices that are joined to the whole clique
+    tried: Words  # those whose cliques have been dealt with; some may not be joined to the clique's pivots
+    branches: Words  # the candidates that still need a branch
+    linked: Words  # for the newest node: the neighbours of its candidates
+    covered: Words  # and those of its excluded vertices
+
+    @classmethod
+    def allocate(cls, order: int, largest: int) -> "Stack":
+        """For neighbourhoods of up to `order` inner vertices, and cliques of up to `largest`."""
+        width = words_for(order)
+        members, candidates, tried, branches = np.empty((4, (largest + 1) * width), np.uint64)
+        linked, covered = np.empty((2, width), np.uint64)
+        state, nodes = np.zeros(1, STATE), np.empty(largest + 1, NODE)
+        return cls(state, nodes, members, candidates, tried, branches, linked, covered)
+
+
+class Output(NamedTuple):
+    """Where the leaves go. What the goal does not need is empty."""
+
+    #: ``leaves[h, p]`` counts the leaves with h held vertices and p pivots. A maximal clique is all pivots.
+    leaves: Matrix[np.int64]
+    vertices: Vector[np.int32]  # the listed cliques, end to end
+    sizes: Indices
+    numbers: Vector[np.int32]  # for each vertex, the size of the largest clique that it has been seen in

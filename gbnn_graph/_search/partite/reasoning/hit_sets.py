@@ -1,0 +1,213 @@
+"""Find the groups that every clique must hit, such as "a 7 in the third row" of a Sudoku.
+
+Share out the vertices of some parts among groups, which makes a *family*. A clique matches each of these
+parts to a group of its own. If there is no such matching, there is no clique; and a group that every
+matching uses must be hit. Such a group then acts as one more part.
+
+References
+----------
+J.-C. Régin, "A filtering algorithm for constraints of difference in CSPs", AAAI 1994.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from gbnn_graph._kernels.arrays import (
+    Flags,
+    Indices,
+)
+from gbnn_graph._kernels.decorators import inline, kernel
+from gbnn_graph._search.partite.reasoning.conflicts import Conflicts, Sets
+from gbnn_graph._search.partite.reasoning.steps import CALL, STEP, Steps
+
+_NONE = -1
+_PATIENCE = 200  # the effort, for each member of a group, after which fruitless families end the search
+
+
+class _Family(NamedTuple):
+    """A *slot* is a group, or the number of groups plus v for a vertex v that is left by itself.
+
+    Between two families, `gains` is all 0, and `slot_of_part` and `part_of_slot` are all `_NONE`.
+    """
+
+    parts: Indices  # those in the family
+    has_part: Flags
+    slot: Indices  # of each of their vertices
+    gains: Indices  # for each group, its vertices in these parts that have no slot yet
+    touched: Indices  # the groups that have had a gain
+    slot_of_part: Indices  # the matching
+    part_of_slot: Indices
+    came_from: Indices  # for each part, the part whose search reached it; or whether it can give up its slot
+    queue: Indices
+
+
+class _Findings(NamedTuple):
+    live: Flags  # cleared for the vertices that are found to be in no clique
+    hit: Flags  # for each group, whether every clique holds one of its live vertices
+
+
+@inline
+def _gather(
+    graph: Conflicts, groups: Sets, held: Sets, family: _Family, found: _Findings, seed: int
+) -> tuple[int, int]:
+    """Grow a family from a group. Return the number of its parts, and the effort.
+
+    The next group is always the one with the greatest gain. It brings its other parts along, until the
+    family is far larger than its seed, and after that only if there is no doubt where they belong.
+    """
+    slots, gains = len(found.hit), family.gains
+    most = 3 * (groups.starts[seed + 1] - groups.starts[seed]) + 8
+    group, parts, touched, effort = seed, 0, 0, 0
+    while group != _NONE:
+        members = groups.members[groups.starts[group] : groups.starts[group + 1]]
+        for v in members:
+            part = graph.part[v]
+            if not family.has_part[part] and (parts < most or held.starts[v + 1] - held.starts[v] == 1):
+                family.has_part[part], family.parts[parts] = True, part
+                parts += 1
+                for u in range(graph.bounds[part], graph.bounds[part + 1]):
+                    family.slot[u] = slots + u
+                    for other in held.members[held.starts[u] : held.starts[u + 1]]:
+                        family.touched[touched] = other
+                        touched += gains[other] == 0
+                        gains[other] += 1
+                        effort += 6
+        for v in members:
+            if family.has_part[graph.part[v]] and family.slot[v] >= slots:
+                family.slot[v] = group
+                for other in held.members[held.starts[v] : held.starts[v + 1]]:
+                    gains[other] -= 1
+        group, best, kept = _NONE, 0, 0
+        for other in family.touched[:touched]:
+            family.touched[kept] = other
+            kept += gains[other] > 0
+            # A group that is known to be hit belongs to another family, so it loses a tie.
+            score = 2 * gains[other] - found.hit[other]
+            first = groups.members[groups.starts[other]]
+            if score > best and (gains[other] > 1 or held.starts[first + 1] - held.starts[first] == 1):
+                group, best = other, score
+        effort += 3 * touched
+        touched = kept
+    for other in family.touched[:touched]:
+        gains[other] = 0
+    return parts, effort
+
+
+@inline
+def _match(graph: Conflicts, family: _Family, live: Flags, parts: int, root: int) -> int:
+    """Give the part `root` a slot, moving others along a shortest path. Return the effort, or 0 if none."""
+    for part in family.parts[:parts]:
+        family.came_from[part] = _NONE
+    family.queue[0], head, tail, effort = root, 0, 1, parts
+    while head < tail:
+        part = family.queue[head]
+        head += 1
+        for v in range(graph.bounds[part], graph.bounds[part + 1]):
+            if not live[v]:
+                continue
+            effort += 3
+            slot = family.slot[v]
+            holder = family.part_of_slot[slot]
+            if holder == _NONE:
+                while part != _NONE:
+                    family.part_of_slot[slot] = part
+                    slot, family.slot_of_part[part] = family.slot_of_part[part], slot
+                    part = family.came_from[part]
+                return effort
+            if family.came_from[holder] == _NONE:
+                family.came_from[holder], family.queue[tail] = part, holder
+                tail += 1
+    return 0
+
+
+@inline
+def _conclude(graph: Conflicts, groups: Sets, family: _Family, found: _Findings, parts: int) -> bool:
+    """Draw the conclusions from a matching of all the parts, and return whether a group is newly hit.
+
+    A part is *loose* if it has a vertex in a free slot, or in that of a loose part. The other parts have no
+    vertex outside their own slots, so they fill them all, and no other part's vertex there can be chosen.
+    """
+    loose, changed, news = family.came_from, True, False
+    for part in family.parts[:parts]:
+        loose[part] = False
+    while changed:
+        changed = False
+        for part in family.parts[:parts]:
+            for v in range(graph.bounds[part], graph.bounds[part + 1]):
+                holder = family.part_of_slot[family.slot[v]]
+                if found.live[v] and not loose[part] and (holder == _NONE or loose[holder]):
+                    loose[part] = changed = True
+    for part in family.parts[:parts]:
+        slot = family.slot_of_part[part]
+        if loose[part]:
+            continue
+        if slot >= len(found.hit):
+            for v in range(graph.bounds[part], graph.bounds[part + 1]):
+                found.live[v] &= family.slot[v] == slot
+            continue
+        news |= not found.hit[slot]
+        found.hit[slot] = True
+        for v in groups.members[groups.starts[slot] : groups.starts[slot + 1]]:
+            other = graph.part[v]
+            found.live[v] &= family.has_part[other] and not loose[other] and family.slot[v] == slot
+    return news
+
+
+@kernel
+def _try_seeds(
+    graph: Conflicts, groups: Sets, held: Sets, family: _Family, found: _Findings, seeds: Indices
+) -> tuple[int, int, bool]:
+    """For one step, try a family for each seed that is not known to be hit.
+
+    Returns the seeds done, or -1 if there is no clique; the effort; and whether a group is newly hit.
+    """
+    effort, news = 0, False
+    for done in range(len(seeds)):
+        if effort > STEP // 4:
+            return done, effort, news
+        if found.hit[seeds[done]]:
+            continue
+        parts, spent = _gather(graph, groups, held, family, found, seeds[done])
+        effort += spent
+        for part in family.parts[:parts]:
+            spent = _match(graph, family, found.live, parts, part)
+            if spent == 0:
+                return -1, effort, news
+            effort += spent
+        news |= _conclude(graph, groups, family, found, parts)
+        for part in family.parts[:parts]:
+            family.part_of_slot[family.slot_of_part[part]] = _NONE
+            family.slot_of_part[part], family.has_part[part] = _NONE, False
+    return len(seeds), effort, news
+
+
+def hit_sets_of(graph: Conflicts, groups: Sets, live: Flags) -> Steps[Sets | None]:
+    """The groups that every clique must hit, or None if there is no clique. It may clear more of `live`."""
+    order, parts, sizes = len(live), len(graph.reach), np.diff(groups.starts)
+    held, count = groups.holding(order), len(sizes)
+    # No group is hit twice. So if the parts together cannot help making as many hits as there are groups, as
+    # in an exact cover, then all are hit.
+    hits = np.minimum.reduceat(np.where(live, np.diff(held.starts), count), graph.bounds[:-1]).sum()
+    if hits > count:
+        return None
+    found = _Findings(live, np.full(count, hits == count))
+    family = _Family(
+        parts=np.empty(parts, np.int64),
+        has_part=np.zeros(parts, np.bool_),
+        slot=np.empty(order, np.int64),
+        gains=np.zeros(count, np.int64),
+        touched=np.empty(2 * count + 1, np.int64),
+        slot_of_part=np.full(parts, _NONE),
+        part_of_slot=np.full(count + order, _NONE),
+        came_from=np.empty(parts, np.int64),
+        queue=np.empty(parts, np.int64),
+    )
+    seeds, fruitless = np.argsort(-sizes, kind="stable"), 0
+    while len(seeds) and fruitless < _PATIENCE * len(groups.members):
+        done, effort, news = _try_seeds(graph, groups, held, family, found, seeds)
+        if done < 0:
+            return None
+        seeds, fruitless = seeds[done:], 0 if news else fruitless + effort
+        yield effort + CALL
+    return Sets(np.append(0, sizes[found.hit].cumsum()), groups.members[found.hit.repeat(sizes)])

@@ -1,0 +1,107 @@
+"""The partite search for Python code, which chooses the search that suits the graph and sets it going.
+
+What a search can use again is prepared once, and kept with the graph.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from gbnn_graph._kernels.arrays import Array, Indices, Words
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
+from gbnn_graph._runtime.scheduler import Incumbent, Job, run_jobs, stream_jobs
+from gbnn_graph._runtime.vertex_sets import common_neighbors
+from gbnn_graph._runtime.weights import total
+from gbnn_graph._search.partite.choices import Choices
+from gbnn_graph._search.partite.contest import Opening
+from gbnn_graph._search.partite.dense import Aim, Packed, PackedSearch
+from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, LISTING
+from gbnn_graph.graph import PartiteGraph
+from gbnn_graph.graph.internal import ALWAYS_DENSE, Sparse, adjacency_of, partition_of, prepared_for
+
+_GOALS = {"first": LISTING, "iterate": LISTING, "count": COUNTING, "heaviest": HEAVIEST}
+
+
+def _whole(graph: PartiteGraph, aim: Aim, weights: Array | None, fixed: Sequence[int]) -> PackedSearch:
+    key = "packed" if weights is None else "packed by weight"
+    made_for, packed, row_of = prepared_for(graph).get(key, (None, None, None))
+    if packed is None or made_for is not weights:
+        partition = partition_of(graph)
+        packed = Packed(Choices(adjacency_of(graph).rows(), partition.members, partition.bounds, weights))
+        row_of = packed.vertices.argsort().tolist()
+        prepared_for(graph)[key] = weights, packed, row_of
+    return PackedSearch(packed, aim, [row_of[v] for v in fixed])
+
+
+def _first_jobs(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> list[Job]:
+    """The jobs that search all the cliques which hold the request's vertices. There is one, or none."""
+    adjacency, weights, fixed = adjacency_of(graph), request.weights, request.containing
+    aim = Aim(_GOALS[request.task], incumbent)
+    if isinstance(adjacency, Sparse):
+        from gbnn_graph._search.partite.sparse import SparseGraph, jobs_for
+
+        sparse = SparseGraph(adjacency, partition_of(graph).part, len(graph.part_names), weights)
+        return jobs_for(sparse, aim, list(fixed), common_neighbors(graph, fixed))
+    if len(graph) <= ALWAYS_DENSE or not fixed:
+        search = _whole(graph, aim, weights, fixed)
+    else:
+        kept = np.union1d(common_neighbors(graph, fixed), fixed)
+        partition = partition_of(graph).induced(kept)
+        choices = Choices(adjacency.rows(), kept[partition.members], partition.bounds, weights)
+        search = PackedSearch(Packed(choices), aim)
+    return [Opening(search, wants_all=request.task == "iterate")]
+
+
+def _bound(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> float | None:
+    """A weight that no clique passes: the search's own, or else the sum of each part's heaviest vertex."""
+    if request.weights is None or incumbent.ceiling is not None:
+        return incumbent.ceiling
+    partition, fixed = partition_of(graph), list(request.containing)
+    heaviest = np.maximum.reduceat(request.weights[partition.members], partition.bounds[:-1])
+    heaviest[partition.part[fixed]] = request.weights[fixed]
+    return total(heaviest, range(len(heaviest)))
+
+
+def solve_across(graph: PartiteGraph, request: Request) -> Answer:
+    """Answer a request for the first or the heaviest clique across the parts, or for their number."""
+    start, budget, incumbent = clock(), Budget(request), Incumbent()
+    if request.initial is not None and request.weights is not None:
+        incumbent.offer(request.initial, total(request.weights, request.initial))
+    jobs = _first_jobs(graph, request, incumbent)
+    built = clock() - start
+
+    def so_far(limit: Status = Status.TIME_LIMIT) -> Answer:
+        return Answer(
+            limit, incumbent.best, incumbent.count, budget.nodes, built, _bound(graph, request, incumbent)
+        )
+
+    with budget.reporting(incumbent, so_far):
+        if limit := run_jobs(jobs, incumbent, budget, request.threads):
+            return so_far(limit)
+    clique = incumbent.cliques[0] if incumbent.cliques else incumbent.best
+    status = Status.SOLVED if incumbent.count or clique is not None else Status.NONE
+    return Answer(status, clique, incumbent.count, budget.nodes, built)
+
+
+def iterate_across(graph: PartiteGraph, request: Request) -> Cliques:
+    """Yield the vertex indices of each clique across the parts."""
+    start, budget, incumbent = clock(), Budget(request), Incumbent()
+    jobs = _first_jobs(graph, request, incumbent)
+    built = clock() - start
+    limit = yield from stream_jobs(jobs, incumbent, budget)
+    return Answer(limit or Status.SOLVED, nodes=budget.nodes, build_seconds=built)
+
+
+def jobs_across_classes(
+    rows: Words, members: Indices, bounds: Indices, names: Indices, incumbent: Incumbent
+) -> list[Job]:
+    """The jobs that find a clique with a vertex from each of some independent sets.
+
+    Set c is ``members[bounds[c]:bounds[c + 1]]``. Vertex v has the bit row ``rows[v]``, and is reported as
+    ``names[v]``.
+    """
+    return [
+        Opening(PackedSearch(Packed(Choices(rows, members, bounds, None, names)), Aim(LISTING, incumbent)))
+    ]

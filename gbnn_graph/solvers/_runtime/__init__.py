@@ -1,1 +1,0 @@
-"""What runs a search: its status codes, its limits, and the driver that works in slices."""

@@ -1,1 +1,0 @@
-"""What the searches of a large sparse graph share: its degeneracy order, and small subgraphs as bit rows."""
