@@ -15,7 +15,7 @@ import gbnn_graph as gg
 from benchmarks import plain_rules as plain
 from benchmarks.pages import duration, publish, table, times
 from gbnn_graph.experiments._studies.variants import sparse_messages, sparse_probes
-from gbnn_graph.theory._simulation import erase, random_memory
+from gbnn_graph.theory.internal import erase, random_memory
 
 ROUNDS = 5
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import escape
-from gbnn_graph.theory._simulation import wilson_interval
+from gbnn_graph.theory.internal import wilson_interval
 
 RATE = "Retrieved, % (95% interval)"
 CALLS = "Median calls (95% interval)"

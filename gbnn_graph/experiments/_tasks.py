@@ -12,7 +12,7 @@ from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._support.executors import completed
 from gbnn_graph.experiments._settings import Scenario, Settings
 from gbnn_graph.memory import GBNN
-from gbnn_graph.theory._simulation import erase, random_memory
+from gbnn_graph.theory.internal import erase, random_memory
 
 # Each batch has a memory of its own, since one memory can be a point luckier than the next.
 BATCH = 500  # probes

@@ -1,4 +1,4 @@
-"""Random numbers for a kernel that needs more of them than a piece's `draws` hold.
+"""Random numbers for a kernel that needs more of them than a chunk's `draws` hold.
 
 Each probe has a stream of its own, seeded by its first draw, so that threads change no answer.
 

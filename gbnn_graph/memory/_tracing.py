@@ -11,12 +11,12 @@ from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph._kernels.bits import pack, unpack
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph.errors import InputError, LimitReached
-from gbnn_graph.filters._sum_of_sum import checked_rule, iterate
+from gbnn_graph.filters.internal import checked_rule, iterate
 from gbnn_graph.graph.internal import Dense
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval import boltzmann, heuristics
 from gbnn_graph.memory._retrieval.by_rule import starting_state, states_of
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
 from gbnn_graph.memory._retrieval.random import pick_all
 from gbnn_graph.memory._retrieval.registry import SumOfSum, find_method, spelled_out
 from gbnn_graph.memory._retrieval.runner import run_batch
@@ -43,25 +43,25 @@ def _sum_of_max(network: Network, active: Flags) -> Iterator[Flags]:
         active = after
 
 
-def _sum_of_sum(rule: SumOfSum, piece: Piece) -> Iterator[Flags]:
-    network = piece.network
-    active = starting_state(piece) & (piece.probes.symbols[0] != ERASED).repeat(network.sizes)
+def _sum_of_sum(rule: SumOfSum, chunk: Chunk) -> Iterator[Flags]:
+    network = chunk.network
+    active = starting_state(chunk) & (chunk.probes.symbols[0] != ERASED).repeat(network.sizes)
     yield active
     parameters = checked_rule(rule.gamma, rule.iterations)
     for state, _ in iterate(Dense(network.rows), network.bounds, active, *parameters):
         yield unpack(state, network.neurons)
 
 
-def _heuristic(name: str, piece: Piece) -> Iterator[Flags]:
-    network = piece.network
-    for active in _sum_of_max(network, starting_state(piece)):
+def _heuristic(name: str, chunk: Chunk) -> Iterator[Flags]:
+    network = chunk.network
+    for active in _sum_of_max(network, starting_state(chunk)):
         yield active
     if active.any():
         row = pack(active)
         while heuristics.step_once(name, network, row):
             yield unpack(row, network.neurons)
-        pick_all(piece._replace(active=row[None]))
-        yield _only(network, network.bounds[:-1] + piece.answers.messages[0])
+        pick_all(chunk._replace(active=row[None]))
+        yield _only(network, network.bounds[:-1] + chunk.answers.messages[0])
 
 
 def _only(network: Network, neurons: Indices) -> Flags:
@@ -70,21 +70,21 @@ def _only(network: Network, neurons: Indices) -> Flags:
     return flags
 
 
-def _follow(method: Any, piece: Piece, keep: Callable[[Flags], None]) -> None:
+def _follow(method: Any, chunk: Chunk, keep: Callable[[Flags], None]) -> None:
     """Hand each state of a method to `keep`, the start first."""
     states: Iterable[Flags] = ()
     if isinstance(method, Boltzmann):
-        keep(starting_state(piece))
-        boltzmann.sample(method, piece._replace(node_limit=None), lambda on: keep(_only(piece.network, on)))
+        keep(starting_state(chunk))
+        boltzmann.sample(method, chunk._replace(node_limit=None), lambda on: keep(_only(chunk.network, on)))
     elif isinstance(method, SumOfSum):
-        states = _sum_of_sum(method, piece)
+        states = _sum_of_sum(method, chunk)
     elif isinstance(method, Rule):
-        keep(starting_state(piece))
-        states = states_of(method, piece)
+        keep(starting_state(chunk))
+        states = states_of(method, chunk)
     elif method in ("sum-of-max", "random"):
-        states = _sum_of_max(piece.network, starting_state(piece))
+        states = _sum_of_max(chunk.network, starting_state(chunk))
     elif method in heuristics.NAMES:
-        states = _heuristic(method, piece)
+        states = _heuristic(method, chunk)
     else:
         raise InputError(
             f"the method {getattr(method, 'name', method)!r} has no states to trace; choose a Rule, or one "
@@ -99,20 +99,20 @@ def trace(network: Network, probe: Probes, method: Any, seed: Any, *limits: Any)
     find_method(method)  # which refuses what is no method at all
     states: list[State] = []
 
-    def run(piece: Piece) -> None:
-        deadline, steps = math.inf if piece.time_limit is None else clock() + piece.time_limit, 0
+    def run(chunk: Chunk) -> None:
+        deadline, steps = math.inf if chunk.time_limit is None else clock() + chunk.time_limit, 0
 
         def keep(active: Flags) -> None:
             nonlocal steps
-            if steps and (steps - 1 == piece.node_limit or clock() >= deadline):
-                limit = f"{steps - 1:,} steps" if steps - 1 == piece.node_limit else "time"
+            if steps and (steps - 1 == chunk.node_limit or clock() >= deadline):
+                limit = f"{steps - 1:,} steps" if steps - 1 == chunk.node_limit else "time"
                 raise LimitReached(states, f"the trace reached its limit of {limit}; .result has its states")
             steps += 1
             state = {neurons[v] for v in np.flatnonzero(active).tolist()}
             if states[-1:] != [state]:
                 states.append(state)
 
-        _follow(spelled_out(method), piece._replace(time_limit=None), keep)
+        _follow(spelled_out(method), chunk._replace(time_limit=None), keep)
 
     neurons = [(cluster, s) for cluster, size in enumerate(network.sizes.tolist()) for s in range(size)]
     run_batch(network, probe, Method(run, draws=True, node_limit=MOST_STEPS), seed, *limits)

@@ -1,8 +1,7 @@
 """The inner interface of the memories: all that the library's other packages may use beyond the public one.
 
 It is not for users, and may change in any release. An experiment may pass a `Method` of its own to
-``retrieve_many``. Such a method may also use `_retrieval.reduction.reduced_graphs`, which is not imported
-here because it loads Numba.
+``retrieve_many``. It is handed the probes a `Chunk` at a time.
 """
 
 from collections.abc import Hashable
@@ -10,13 +9,23 @@ from typing import Any
 
 from gbnn_graph.memory._gbnn import GBNN
 from gbnn_graph.memory._protocol import Memory
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
+from gbnn_graph.memory._retrieval.reduction import reduced_graphs
 from gbnn_graph.memory._retrieval.registry import find_method
 from gbnn_graph.memory._settled import fixed_point, named, neurons_in
 from gbnn_graph.memory._symbols import as_messages, as_probe
 from gbnn_graph.memory._table.memory import TableMemory
 
-__all__ = ["Memory", "Method", "Piece", "find_method", "has_edges", "message_neurons", "probe_state"]
+__all__ = [
+    "Chunk",
+    "Memory",
+    "Method",
+    "find_method",
+    "has_edges",
+    "message_neurons",
+    "probe_state",
+    "reduced_graphs",
+]
 
 Neuron = tuple[Hashable, Hashable]  # a vertex of ``memory.graph``
 

@@ -56,7 +56,7 @@ def test_sum_of_max_counts_towards_the_time_limit(chain, method, ticking):
 def test_a_method_gets_the_time_that_sum_of_max_has_left(chain, ticking):
     memory, slow = chain
     left = []
-    note = methods.Method(lambda piece: left.append(piece.time_limit), settles=True)
+    note = methods.Method(lambda chunk: left.append(chunk.time_limit), settles=True)
     memory.retrieve_many([[5, 5, None], slow, [6, 6, None]], method=note, time_limit=10**6)
     assert left[0] == left[2] == 10**6 > left[1] > 0
 

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph.theory._simulation import erase, random_memory
+from gbnn_graph.theory.internal import erase, random_memory
 from tests.ctrl_c import longest_wait
 from tests.memory.test_methods import HEURISTICS, random_case
 from tests.oracle import WORD_EDGES, seeds

@@ -13,7 +13,7 @@ from gbnn_graph.experiments._settings import SCENARIOS, SIZES, Scenario, Setting
 from gbnn_graph.experiments._summary import Estimate, groups, percent_by
 from gbnn_graph.experiments._tasks import Task, loads, plan
 from gbnn_graph.experiments._timing import answer
-from gbnn_graph.memory.internal import Method, Piece
+from gbnn_graph.memory.internal import Chunk, Method, reduced_graphs
 
 TITLE = "The probability of a bogus fixed point"
 OPTIONS = (*SIZES, "node_limit")
@@ -35,11 +35,10 @@ def _measure(task: Task) -> Array:
     Listing every clique, as the paper does, gives the same verdict, but a dense memory has far too many.
     """
     from gbnn_graph._search.classic.cover import cover_batch
-    from gbnn_graph.memory._retrieval.reduction import reduced_graphs
 
     active = []
 
-    def judge(piece: Piece) -> None:
+    def judge(piece: Chunk) -> None:
         active.append(int(np.bitwise_count(piece.active).sum()))
         for some, reduced in reduced_graphs(piece):
             some.answers.status[:] = cover_batch(reduced.batch, piece.node_limit, piece.cancelled)

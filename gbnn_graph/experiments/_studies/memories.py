@@ -15,7 +15,7 @@ from gbnn_graph.experiments._summary import groups, percent_by, rounded
 from gbnn_graph.experiments._tasks import Task, loads, plan
 from gbnn_graph.experiments._timing import answer
 from gbnn_graph.memory import SumOfSum
-from gbnn_graph.theory._simulation import erase
+from gbnn_graph.theory.internal import erase
 
 TITLE = "The GBNN against older memories of the same size"
 OPTIONS = (*SIZES, "node_limit")

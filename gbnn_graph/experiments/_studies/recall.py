@@ -17,7 +17,7 @@ from gbnn_graph.experiments._tasks import Task, loads
 from gbnn_graph.experiments._timing import answer
 from gbnn_graph.memory import GBNN
 from gbnn_graph.theory import density, retrieval_ceiling
-from gbnn_graph.theory._simulation import erase, random_memory
+from gbnn_graph.theory.internal import erase, random_memory
 
 TITLE = "Recall under the ceiling"
 OPTIONS = (*SIZES, "node_limit")

@@ -13,7 +13,7 @@ from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, groups, ratio, rounded, scores
 from gbnn_graph.experiments._tasks import Task, plan
 from gbnn_graph.experiments._timing import timed_rows
-from gbnn_graph.memory.internal import Method, Piece
+from gbnn_graph.memory.internal import Chunk, Method
 from gbnn_graph.solvers.registry import resolve
 
 TITLE = "MCQD on the whole and on the reduced graph"
@@ -21,7 +21,7 @@ OPTIONS = (*SIZES, "node_limit")
 _PAPER_SECONDS = {"whole": 439.011, "reduced": 6.197}  # for 5,000 probes of the large scenario
 
 
-def _on_whole_graph(piece: Piece) -> None:
+def _on_whole_graph(piece: Chunk) -> None:
     """Search the active neurons where they lie, in the network's own rows."""
     from gbnn_graph._search.classic.driver import solve_batch
 

@@ -12,7 +12,7 @@ from gbnn_graph.experiments._settings import Scenario, Settings
 from gbnn_graph.experiments._summary import Estimate, groups, percent_by
 from gbnn_graph.experiments._tasks import Task, as_rows, plan
 from gbnn_graph.memory import Retrievals, SequenceMemory, SparseGBNN
-from gbnn_graph.theory._simulation import erase
+from gbnn_graph.theory.internal import erase
 
 TITLE = "Sparse messages, sequences and damage"
 OPTIONS = ("node_limit",)

@@ -21,7 +21,7 @@ from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._draws import uniform
-from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Method, Piece
+from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Chunk, Method
 from gbnn_graph.memory._rules import Boltzmann
 from gbnn_graph.memory._states import activate
 from gbnn_graph.memory._symbols import Probes
@@ -146,9 +146,9 @@ def _sample_slice(
             progress[PROBE], progress[STAGE] = probe + 1, 0
 
 
-def sample(rule: Boltzmann, piece: Piece, watch: Callable[[Indices], None] | None = None) -> None:
-    """Answer a piece. `watch` is given the active neurons at the start and after each sweep."""
-    network, clusters = piece.network, len(piece.network.sizes)
+def sample(rule: Boltzmann, chunk: Chunk, watch: Callable[[Indices], None] | None = None) -> None:
+    """Answer a chunk. `watch` is given the active neurons at the start and after each sweep."""
+    network, clusters = chunk.network, len(chunk.network.sizes)
     sampler = _Sampler(
         allowed=np.empty(network.rows.shape[1], np.uint64),
         neurons=np.empty(network.neurons, np.int64),
@@ -158,17 +158,17 @@ def sample(rule: Boltzmann, piece: Piece, watch: Callable[[Indices], None] | Non
         odds=np.ones(clusters),
     )
     schedule = float(rule.temperature), float(rule.cooling), min(int(rule.sweeps), UNLIMITED)
-    arrays, given = (network.rows, network.bounds), (piece.probes, piece.draws)
+    arrays, given = (network.rows, network.bounds), (chunk.probes, chunk.draws)
 
     def one_slice(progress: Indices, node_limit: int) -> None:
         effort = 1 if watch else SLICE
-        _sample_slice(arrays, schedule, given, piece.answers, sampler, effort, progress, node_limit)
-        if watch and piece.answers.messages[0, 0] >= 0:
+        _sample_slice(arrays, schedule, given, chunk.answers, sampler, effort, progress, node_limit)
+        if watch and chunk.answers.messages[0, 0] >= 0:
             watch(sampler.neurons[sampler.chosen])
 
-    piece.run(one_slice)
-    piece.answers.messages[(piece.answers.status != SOLVED) & (piece.answers.status != FAILED)] = -1
+    chunk.run(one_slice)
+    chunk.answers.messages[(chunk.answers.status != SOLVED) & (chunk.answers.status != FAILED)] = -1
 
 
 def method(rule: Boltzmann) -> Method:
-    return Method(lambda piece: sample(rule, piece), draws=True)
+    return Method(lambda chunk: sample(rule, chunk), draws=True)

@@ -22,7 +22,7 @@ from gbnn_graph._search.classic.driver import solve_batch, takes_batches
 from gbnn_graph.cliques import solve
 from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
 from gbnn_graph.memory._retrieval.reduction import Reduced, reduced_graphs
 
 
@@ -65,7 +65,7 @@ class _Guessing:
 
 
 class BySolver:
-    """The method's work on one piece. Our own solvers loop over its probes in compiled code.
+    """The method's work on one chunk. Our own solvers loop over its probes in compiled code.
 
     `build_seconds` adds up the time that went into reduced graphs, and into another library's copies of them.
     """
@@ -75,32 +75,32 @@ class BySolver:
         self.build_seconds = 0.0
         self._turn = threading.Lock()  # nothing says that an outside solver can be shared among threads
 
-    def __call__(self, piece: Piece) -> None:
+    def __call__(self, chunk: Chunk) -> None:
         start, searching = clock(), 0.0
-        require_support(self.solver, Request(time_limit=piece.time_limit, node_limit=piece.node_limit))
+        require_support(self.solver, Request(time_limit=chunk.time_limit, node_limit=chunk.node_limit))
         search = self._at_once if takes_batches(self.solver) else self._one_by_one
-        for some, reduced in reduced_graphs(piece):
+        for some, reduced in reduced_graphs(chunk):
             found, seconds = search(some, reduced)
             searching += seconds
             _lift_each(some.network.bounds, some.active, reduced, found, some.answers)
         self.build_seconds += clock() - start - searching
 
-    def _at_once(self, piece: Piece, reduced: Reduced) -> tuple[BatchResult, float]:
+    def _at_once(self, chunk: Chunk, reduced: Reduced) -> tuple[BatchResult, float]:
         start = clock()
-        found = solve_batch(self.solver, reduced.batch, piece.node_limit, piece.time_limit, piece.cancelled)
+        found = solve_batch(self.solver, reduced.batch, chunk.node_limit, chunk.time_limit, chunk.cancelled)
         return found, clock() - start
 
-    def _one_by_one(self, piece: Piece, reduced: Reduced) -> tuple[BatchResult, float]:
-        found, seconds = Answers.blank(*piece.probes.symbols.shape), 0.0
+    def _one_by_one(self, chunk: Chunk, reduced: Reduced) -> tuple[BatchResult, float]:
+        found, seconds = Answers.blank(*chunk.probes.symbols.shape), 0.0
         for g in range(len(found.status)):
             rows, sizes = reduced.batch.rows_of(g), np.diff(reduced.batch.bounds_of(g)).tolist()
             partition = Partition.of_sizes(range(len(sizes)), sizes)
             graph = assemble_partite(Labels(range(len(rows))), Dense(rows), {}, partition)
             solver = _Guessing(self.solver)
             with self._turn:
-                if piece.cancelled.is_set():
+                if chunk.cancelled.is_set():
                     break
-                result = solve(graph, solver=solver, time_limit=piece.time_limit, node_limit=piece.node_limit)
+                result = solve(graph, solver=solver, time_limit=chunk.time_limit, node_limit=chunk.node_limit)
             found.status[g] = STATUSES.index(result.status)
             found.nodes[g] = -1 if result.nodes is None else result.nodes
             if vertices := result.clique or solver.guess:

@@ -4,25 +4,25 @@ from functools import partial
 
 from gbnn_graph.memory._network import ABSENT, Arrays
 from gbnn_graph.memory._retrieval.in_place import TOO_LARGE, scratch_for, search_slice
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
 
 
-def search(piece: Piece, network: Arrays, any_will_do: bool) -> None:
+def search(chunk: Chunk, network: Arrays, any_will_do: bool) -> None:
     """Answer each probe with the likeliest clique that fits, or with the first."""
-    named = tuple(network), tuple(piece.probes), tuple(piece.answers)
-    piece.run(partial(search_slice, named, piece.active, any_will_do, *scratch_for(piece.network)))
-    if TOO_LARGE in piece.answers.status.tobytes():  # on a few probes, far quicker than NumPy's test
+    named = tuple(network), tuple(chunk.probes), tuple(chunk.answers)
+    chunk.run(partial(search_slice, named, chunk.active, any_will_do, *scratch_for(chunk.network)))
+    if TOO_LARGE in chunk.answers.status.tobytes():  # on a few probes, far quicker than NumPy's test
         from gbnn_graph.memory._retrieval.packed import search_large
 
-        search_large(piece, network, any_will_do)
+        search_large(chunk, network, any_will_do)
 
 
-def _run(any_will_do: bool, piece: Piece) -> None:
-    search(piece, piece.network.arrays, any_will_do)
+def _run(any_will_do: bool, chunk: Chunk) -> None:
+    search(chunk, chunk.network.arrays, any_will_do)
 
 
-def _run_as_solver(piece: Piece) -> None:
-    search(piece, piece.network.arrays._replace(checksums=ABSENT), True)
+def _run_as_solver(chunk: Chunk) -> None:
+    search(chunk, chunk.network.arrays._replace(checksums=ABSENT), True)
 
 
 def method(name: str) -> Method:

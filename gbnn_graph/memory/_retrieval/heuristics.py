@@ -33,7 +33,7 @@ from gbnn_graph._search.classic.state import graph_of
 from gbnn_graph._search.sum_of_max import settle
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Method, Piece
+from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Chunk, Method
 from gbnn_graph.memory._retrieval.random import pick
 from gbnn_graph.memory._retrieval.reduction import Reduced, reduced_graphs
 
@@ -159,11 +159,11 @@ def _escape_slice(
         progress[PROBE], progress[STAGE] = probe + 1, 0
 
 
-def _run(rule: _Rule, piece: Piece) -> None:
-    network = piece.network
+def _run(rule: _Rule, chunk: Chunk) -> None:
+    network = chunk.network
     arrays = network.rows, network.bounds, network.degrees if rule.by_degree else np.empty(0, np.int64)
     scratch = np.empty((2, network.rows.shape[1]), np.uint64)
-    for some, reduced in reduced_graphs(piece):
+    for some, reduced in reduced_graphs(chunk):
         given = some.active, some.draws
         some.run(partial(_escape_slice, rule, arrays, reduced, given, some.answers, scratch))
 

@@ -11,14 +11,14 @@ arXiv 1303.7032.
 
 import numpy as np
 
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
 from gbnn_graph.memory._retrieval.random import pick_all
-from gbnn_graph.memory._retrieval.sum_of_max import settle_piece
+from gbnn_graph.memory._retrieval.sum_of_max import settle_chunk
 
 
-def _run(piece: Piece) -> None:
-    active = np.empty((len(piece.draws), piece.network.rows.shape[1]), np.uint64)
-    for settled in settle_piece(piece._replace(active=active), joint=True):
+def _run(chunk: Chunk) -> None:
+    active = np.empty((len(chunk.draws), chunk.network.rows.shape[1]), np.uint64)
+    for settled in settle_chunk(chunk._replace(active=active), joint=True):
         pick_all(settled)
 
 

@@ -15,12 +15,12 @@ from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._symbols import Probes
 
-# A kernel keeps its place in a piece in the array `progress`: the current probe, how far that has come (0
+# A kernel keeps its place in a chunk in the array `progress`: the current probe, how far that has come (0
 # until it has been started), and one more number for the kernel's own use.
 PROBE, STAGE, NOTE = range(3)
 
 
-class Piece(NamedTuple):
+class Chunk(NamedTuple):
     """Some probes of a batch, for one thread. The answers start blank, and the method fills them in place."""
 
     network: Network
@@ -32,11 +32,11 @@ class Piece(NamedTuple):
     time_limit: float | None
     cancelled: threading.Event  # set after Ctrl-C; a long method looks at it between slices
 
-    def only(self, some: slice, spent: float = 0.0) -> "Piece":
+    def only(self, some: slice, spent: float = 0.0) -> "Chunk":
         """A view of some of the probes, each of which has used up `spent` seconds of its limit."""
         left = None if self.time_limit is None else max(self.time_limit - spent, 0.0)
         arrays = self.probes.only(some), self.active[some], self.draws[some], self.answers.only(some)
-        return Piece(self.network, *arrays, self.node_limit, left, self.cancelled)
+        return Chunk(self.network, *arrays, self.node_limit, left, self.cancelled)
 
     def run(self, kernel: Callable[[Indices, int], None]) -> dict[int, float]:
         """Call ``kernel(progress, node_limit)`` for one slice after another, until no probe is left.
@@ -69,7 +69,7 @@ class Piece(NamedTuple):
 class Method(NamedTuple):
     """A retrieval method, as the runner sees it."""
 
-    run: Callable[[Piece], None]
+    run: Callable[[Chunk], None]
     settles: bool = False  # sum-of-max runs first, and its time is reported apart
     draws: bool = False  # it needs random numbers
     node_limit: int | None = None  # what "auto" means

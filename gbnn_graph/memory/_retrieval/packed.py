@@ -27,7 +27,7 @@ from gbnn_graph.memory._retrieval.candidates import (
     workspace_for,
 )
 from gbnn_graph.memory._retrieval.in_place import TOO_LARGE
-from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Piece
+from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Chunk
 from gbnn_graph.memory._retrieval.ranking import most_compared, offer
 from gbnn_graph.memory._symbols import Probes
 
@@ -104,14 +104,14 @@ def _search_slice(
     return True
 
 
-def search_large(piece: Piece, network: Arrays, any_will_do: bool) -> None:
-    """Answer the probes of a piece that are marked `TOO_LARGE`."""
-    given, space = (piece.probes, piece.active, any_will_do), workspace_for(piece.network)
-    scratch = network.rows.ravel(), Start.empty(piece.network), np.empty(len(network.rows), np.int64)
+def search_large(chunk: Chunk, network: Arrays, any_will_do: bool) -> None:
+    """Answer the probes of a chunk that are marked `TOO_LARGE`."""
+    given, space = (chunk.probes, chunk.active, any_will_do), workspace_for(chunk.network)
+    scratch = network.rows.ravel(), Start.empty(chunk.network), np.empty(len(network.rows), np.int64)
 
     def one_slice(progress: Indices, node_limit: int) -> None:
         nonlocal space
-        while not _search_slice(network, given, piece.answers, space, scratch, progress, node_limit):
+        while not _search_slice(network, given, chunk.answers, space, scratch, progress, node_limit):
             space = workspace.enlarged(space)
 
-    piece.run(one_slice)
+    chunk.run(one_slice)

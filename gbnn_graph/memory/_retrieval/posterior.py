@@ -9,13 +9,13 @@ import numpy as np
 from gbnn_graph.memory._network import ABSENT
 from gbnn_graph.memory._recovery import believe
 from gbnn_graph.memory._retrieval.clique_search import search
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
 
 
-def _run(piece: Piece) -> None:
-    network = piece.network
+def _run(chunk: Chunk) -> None:
+    network = chunk.network
     edges_alone = network.arrays._replace(repeats=ABSENT, surplus=np.zeros_like(network.surplus))
-    search(piece, edges_alone._replace(checksums=network.beliefs.ranks), any_will_do=False)
+    search(chunk, edges_alone._replace(checksums=network.beliefs.ranks), any_will_do=False)
 
 
 def method(name: str) -> Method:

@@ -13,7 +13,7 @@ from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, next_bit
 from gbnn_graph._runtime.codes import FAILED, SOLVED
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
 from gbnn_graph.memory._states import is_clique
 
 
@@ -43,9 +43,9 @@ def _pick_each(
             answers.ambiguous[probe] = -1 if choice else 0
 
 
-def pick_all(piece: Piece) -> None:
-    """Answer each probe of a piece whose fixed point has not died out."""
-    _pick_each(piece.network.rows, piece.network.bounds, piece.active, piece.draws, piece.answers)
+def pick_all(chunk: Chunk) -> None:
+    """Answer each probe of a chunk whose fixed point has not died out."""
+    _pick_each(chunk.network.rows, chunk.network.bounds, chunk.active, chunk.draws, chunk.answers)
 
 
 def method(name: str) -> Method:

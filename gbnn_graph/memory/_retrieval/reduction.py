@@ -20,7 +20,7 @@ from gbnn_graph._kernels.clock import clock
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, extract, list_bits, popcount, unsigned
 from gbnn_graph._search.classic.batch import Batch
-from gbnn_graph.memory._retrieval.method import Piece
+from gbnn_graph.memory._retrieval.method import Chunk
 
 _WORDS_AT_ONCE = 1 << 17  # of reduced graphs, which then stay in the cache until they are searched
 
@@ -90,25 +90,25 @@ def _offsets(counts: Indices) -> Indices:
     return np.concatenate([[0], counts.cumsum()])
 
 
-def reduced_graphs(piece: Piece) -> Iterator[tuple[Piece, Reduced]]:
-    """Yield the piece bit by bit, each with the reduced graphs of its probes, until it is cancelled.
+def reduced_graphs(chunk: Chunk) -> Iterator[tuple[Chunk, Reduced]]:
+    """Yield the chunk bit by bit, each with the reduced graphs of its probes, until it is cancelled.
 
     A large graph comes alone, and the time that it took to build comes off its probe's limit.
     """
-    network, counts = piece.network, np.empty_like(piece.probes.symbols)
-    _count_each(network.bounds, piece.active, counts)
+    network, counts = chunk.network, np.empty_like(chunk.probes.symbols)
+    _count_each(network.bounds, chunk.active, counts)
     orders = (counts * (counts > 1)).sum(axis=1)
     parts = (counts > 1).sum(axis=1) + (counts[:, 0] == 0)
     offsets = _offsets(orders * ((orders + 63) >> 6))
     runs = np.empty((network.rows.shape[1], 2), np.uint64)
     start = 0
-    while start < len(counts) and not piece.cancelled.is_set():
+    while start < len(counts) and not chunk.cancelled.is_set():
         stop = max(start + 1, int(offsets.searchsorted(offsets[start] + _WORDS_AT_ONCE, "right")) - 1)
         some, started = slice(start, stop), clock()
         firsts, starts = _offsets(parts[some] + 1), _offsets(orders[some])
         words, bounds = np.empty(offsets[stop] - offsets[start], np.uint64), np.zeros(firsts[-1], np.int64)
         batch = Batch(words, offsets[some] - offsets[start], bounds, firsts, np.empty((0, 0), np.uint64))
         reduced = Reduced(batch, np.empty(starts[-1], np.int64), starts)
-        _reduce_each(network.rows, network.bounds, piece.active[some], counts[some], reduced, runs)
-        yield piece.only(some, clock() - started if stop == start + 1 else 0.0), reduced
+        _reduce_each(network.rows, network.bounds, chunk.active[some], counts[some], reduced, runs)
+        yield chunk.only(some, clock() - started if stop == start + 1 else 0.0), reduced
         start = stop

@@ -1,6 +1,6 @@
 """The one runner: it checks a retrieval's options, and takes a method through a batch on some threads.
 
-A call goes straight down: ``retrieve``, `run_one` or `run_batch`, the method's ``run``, `Piece.run`, and the
+A call goes straight down: ``retrieve``, `run_one` or `run_batch`, the method's ``run``, `Chunk.run`, and the
 method's kernel.
 """
 
@@ -16,35 +16,35 @@ from gbnn_graph._support.chance import random_generator
 from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.memory._answers import Answers, Retrieval, Retrievals
 from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
 from gbnn_graph.memory._symbols import Probes
 
-_PIECE = 1024  # probes
+_CHUNK = 1024  # probes
 _WORDS_AT_ONCE = 1 << 22  # of fixed points, or of random numbers
 _NEVER = threading.Event()  # no other thread cancels a call that has only one
 _NO_STATE, _NO_DRAWS = np.empty((1, 0), np.uint64), np.empty((1, 0))
 
 
-def _timed(step: Callable[[Piece], None], pieces: list[Piece], threads: int) -> float:
-    """Let the threads share out the pieces, and return the seconds that they took."""
-    waiting, start = iter(pieces), clock()
+def _timed(step: Callable[[Chunk], None], chunks: list[Chunk], threads: int) -> float:
+    """Let the threads share out the chunks, and return the seconds that they took."""
+    waiting, start = iter(chunks), clock()
 
     def work() -> None:
-        for piece in waiting:
-            if not piece.cancelled.is_set():
-                step(piece)
+        for chunk in waiting:
+            if not chunk.cancelled.is_set():
+                step(chunk)
 
-    if pieces:
-        together(work, min(threads, len(pieces)), pieces[0].cancelled.set)
+    if chunks:
+        together(work, min(threads, len(chunks)), chunks[0].cancelled.set)
     return clock() - start
 
 
-def _settled(pieces: list[Piece], threads: int) -> tuple[list[Piece], float]:
-    """Run sum-of-max. Return the probes that have time left, as pieces, and the seconds that it took."""
-    from gbnn_graph.memory._retrieval.sum_of_max import settle_piece
+def _settled(chunks: list[Chunk], threads: int) -> tuple[list[Chunk], float]:
+    """Run sum-of-max. Return the probes that have time left, as chunks, and the seconds that it took."""
+    from gbnn_graph.memory._retrieval.sum_of_max import settle_chunk
 
-    rest: list[Piece] = []
-    return rest, _timed(lambda piece: rest.extend(settle_piece(piece)), pieces, threads)
+    rest: list[Chunk] = []
+    return rest, _timed(lambda chunk: rest.extend(settle_chunk(chunk)), chunks, threads)
 
 
 def _limits(method: Method, node_limit: Any, time_limit: Any) -> tuple[int | None, float | None]:
@@ -58,11 +58,11 @@ def _limits(method: Method, node_limit: Any, time_limit: Any) -> tuple[int | Non
 def run_one(
     network: Network, probe: Probes, method: Method, seed: Any, node_limit: Any, time_limit: Any
 ) -> Retrieval:
-    """As `run_batch`, for one probe. A plain search takes far less time than cutting a batch into pieces."""
+    """As `run_batch`, for one probe. A plain search takes far less time than cutting a batch into chunks."""
     if method.settles or method.draws or method.prepare or seed is not None:
         return run_batch(network, probe, method, seed, node_limit, time_limit)[0]
     answers, limits = Answers.blank(*probe.symbols.shape), _limits(method, node_limit, time_limit)
-    method.run(Piece(network, probe, _NO_STATE, _NO_DRAWS, answers, *limits, _NEVER))
+    method.run(Chunk(network, probe, _NO_STATE, _NO_DRAWS, answers, *limits, _NEVER))
     return answers.first()
 
 
@@ -89,11 +89,11 @@ def run_batch(
         size, some = min(window, count - first), slice(first, first + window)
         active = np.empty((size, words), np.uint64)
         draws = generator.random((size, clusters)) if method.draws else np.empty((size, 0))
-        whole = Piece(network, probes.only(some), active, draws, answers.only(some), *limits)
-        step = _PIECE if threads == 1 else max(1, min(_PIECE, size // (12 * threads)))
-        pieces = [whole.only(slice(at, at + step)) for at in range(0, size, step)] if size > step else [whole]
+        whole = Chunk(network, probes.only(some), active, draws, answers.only(some), *limits)
+        step = _CHUNK if threads == 1 else max(1, min(_CHUNK, size // (12 * threads)))
+        chunks = [whole.only(slice(at, at + step)) for at in range(0, size, step)] if size > step else [whole]
         if method.settles:
-            pieces, taken = _settled(pieces, threads)
+            chunks, taken = _settled(chunks, threads)
             filtering += taken
-        searching += _timed(method.run, pieces, threads)
+        searching += _timed(method.run, chunks, threads)
     return answers.published(filtering, searching)

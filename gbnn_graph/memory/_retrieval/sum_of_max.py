@@ -1,4 +1,4 @@
-"""Sum-of-max on a piece's probes: the first stage of each method that `settles`.
+"""Sum-of-max on a chunk's probes: the first stage of each method that `settles`.
 
 References
 ----------
@@ -21,7 +21,7 @@ from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import next_bit, set_bit
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph._search.sum_of_max import settle_some
-from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Piece
+from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Chunk
 from gbnn_graph.memory._states import activate
 from gbnn_graph.memory._symbols import Probes
 
@@ -78,20 +78,20 @@ def _settle_slice(
             progress[PROBE], progress[STAGE], progress[NOTE] = probe + 1, 0, 0
 
 
-def settle_piece(piece: Piece, joint: bool = False) -> list[Piece]:
-    """Fill ``piece.active`` with fixed points, and return the probes that have time left, as pieces.
+def settle_chunk(chunk: Chunk, joint: bool = False) -> list[Chunk]:
+    """Fill ``chunk.active`` with fixed points, and return the probes that have time left, as chunks.
 
-    A probe that was slow to settle becomes a piece of its own, with a shorter time limit.
+    A probe that was slow to settle becomes a chunk of its own, with a shorter time limit.
     """
-    rows, bounds = piece.network.rows, piece.network.bounds
-    kernel = partial(_settle_slice, rows, bounds, joint, piece.probes, piece.active, np.empty_like(bounds))
-    pieces, start = [], 0
-    for probe, spent in piece.run(kernel).items():
-        pieces.append(piece.only(slice(start, probe)))
+    rows, bounds = chunk.network.rows, chunk.network.bounds
+    kernel = partial(_settle_slice, rows, bounds, joint, chunk.probes, chunk.active, np.empty_like(bounds))
+    chunks, start = [], 0
+    for probe, spent in chunk.run(kernel).items():
+        chunks.append(chunk.only(slice(start, probe)))
         if spent < math.inf:
-            pieces.append(piece.only(slice(probe, probe + 1), spent))
+            chunks.append(chunk.only(slice(probe, probe + 1), spent))
         else:
-            piece.answers.ambiguous[probe] = -1
+            chunk.answers.ambiguous[probe] = -1
         start = probe + 1
-    pieces.append(piece.only(slice(start, None)) if start else piece)
-    return [each for each in pieces if len(each.active) and not piece.cancelled.is_set()]
+    chunks.append(chunk.only(slice(start, None)) if start else chunk)
+    return [each for each in chunks if len(each.active) and not chunk.cancelled.is_set()]

@@ -21,9 +21,9 @@ from gbnn_graph._runtime.budget import UNLIMITED
 from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph._search.sum_of_sum import count_signals, elect, new_history
-from gbnn_graph.filters._sum_of_sum import checked_rule
+from gbnn_graph.filters.internal import checked_rule
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Method, Piece
+from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Chunk, Method
 from gbnn_graph.memory._retrieval.registry import SumOfSum
 from gbnn_graph.memory._states import activate, is_clique
 from gbnn_graph.memory._symbols import ERASED, Probes
@@ -89,15 +89,15 @@ def _iterate_slice(
         progress[PROBE], progress[STAGE] = probe + 1, 0
 
 
-def _run(gamma: float, iterations: int, piece: Piece) -> None:
-    network = piece.network
+def _run(gamma: float, iterations: int, chunk: Chunk) -> None:
+    network = chunk.network
     scratch = (
         np.empty(network.rows.shape[1], np.uint64),
         new_history(network.neurons, iterations),
         np.empty(network.neurons, np.int64),
     )
     arrays, rule = (network.rows, network.bounds), (gamma, min(iterations, UNLIMITED))
-    piece.run(partial(_iterate_slice, arrays, rule, piece.probes, piece.answers, scratch))
+    chunk.run(partial(_iterate_slice, arrays, rule, chunk.probes, chunk.answers, scratch))
 
 
 def method(rule: SumOfSum) -> Method:

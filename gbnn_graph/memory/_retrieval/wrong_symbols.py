@@ -14,7 +14,7 @@ from gbnn_graph._runtime.budget import most_nodes
 from gbnn_graph._runtime.codes import NODE_LIMIT, SOLVED, TIME_LIMIT
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.error_patterns import AT_ONCE, ENDED, OUT_OF_NODES, Walks, derive
-from gbnn_graph.memory._retrieval.method import Method, Piece
+from gbnn_graph.memory._retrieval.method import Chunk, Method
 from gbnn_graph.memory._retrieval.ranking import offer_each
 from gbnn_graph.memory._symbols import ERASED
 
@@ -22,24 +22,24 @@ _SHORT = 4096  # nodes. A longer search runs again by itself, under what is left
 
 
 class _Correction:
-    """The search for one piece, in rounds. Each takes a few derived probes of every unfinished probe."""
+    """The search for one chunk, in rounds. Each takes a few derived probes of every unfinished probe."""
 
-    def __init__(self, search: Method, piece: Piece) -> None:
-        self.search, self.piece, self.answers = search, piece, piece.answers
-        count, clusters = piece.probes.symbols.shape
-        words = piece.network.rows.shape[1]
-        self.node_limit = most_nodes(piece.node_limit)
-        self.walks = Walks.start(piece.answers.nodes, clusters)
+    def __init__(self, search: Method, chunk: Chunk) -> None:
+        self.search, self.chunk, self.answers = search, chunk, chunk.answers
+        count, clusters = chunk.probes.symbols.shape
+        words = chunk.network.rows.shape[1]
+        self.node_limit = most_nodes(chunk.node_limit)
+        self.walks = Walks.start(chunk.answers.nodes, clusters)
         states = np.full((clusters + 1, words), ~np.uint64(0))
         self.scratch = np.empty(words, np.uint64), states, np.empty(clusters + 1, np.int64)
-        self.seconds_left = np.full(count, np.inf if piece.time_limit is None else piece.time_limit)
+        self.seconds_left = np.full(count, np.inf if chunk.time_limit is None else chunk.time_limit)
         self.cliques = np.zeros(count, np.int64)  # a lower bound
 
     def run(self, errors: int, any_will_do: bool) -> None:
         walks, status = self.walks, self.answers.status
-        most = np.minimum((self.piece.probes.symbols != ERASED).sum(axis=1), errors)
+        most = np.minimum((self.chunk.probes.symbols != ERASED).sum(axis=1), errors)
         live = np.arange(len(status))
-        while len(live) and not self.piece.cancelled.is_set():
+        while len(live) and not self.chunk.cancelled.is_set():
             self._round(live)
             status[live[walks.depth[live] == OUT_OF_NODES]] = NODE_LIMIT
             ended, found = walks.depth[live] == ENDED, self.cliques[live] > 0
@@ -57,12 +57,12 @@ class _Correction:
         self.answers.ambiguous[self.cliques > 1] = 1
 
     def _round(self, live: Indices) -> None:
-        network, nodes, started = self.piece.network, self.answers.nodes, clock()
+        network, nodes, started = self.chunk.network, self.answers.nodes, clock()
         derived = np.empty((len(live) * AT_ONCE, len(network.sizes)), np.int64)
         owners, before = np.empty(len(derived), np.int64), nodes[live]
         arrays = network.rows, network.bounds
         count = derive(
-            arrays, self.piece.probes, live, self.walks, self.node_limit, self.scratch, derived, owners
+            arrays, self.chunk.probes, live, self.walks, self.node_limit, self.scratch, derived, owners
         )
         derived, owners = derived[:count], owners[:count]
         found = self._searched(derived, min(_SHORT, self.node_limit), None)
@@ -79,10 +79,10 @@ class _Correction:
         self._keep_best(owners, found)
 
     def _searched(self, derived: Indices, node_limit: int, time_limit: float | None) -> Answers:
-        found, probes = Answers.blank(*derived.shape), self.piece.probes._replace(symbols=derived)
+        found, probes = Answers.blank(*derived.shape), self.chunk.probes._replace(symbols=derived)
         if len(derived):
             self.search.run(
-                self.piece._replace(
+                self.chunk._replace(
                     probes=probes, answers=found, node_limit=node_limit, time_limit=time_limit
                 )
             )
@@ -109,11 +109,11 @@ class _Correction:
         owners, messages, ambiguous = owners[has], found.messages[has], found.ambiguous[has]
         np.add.at(self.cliques, owners, 1 + (ambiguous == 1))
         self.answers.ambiguous[owners[ambiguous < 0]] = -1
-        offer_each(self.piece.network.arrays, messages, owners, self.answers)
+        offer_each(self.chunk.network.arrays, messages, owners, self.answers)
 
 
-def _run(search: Method, errors: int, any_will_do: bool, piece: Piece) -> None:
-    _Correction(search, piece).run(min(errors, len(piece.network.sizes)), any_will_do)
+def _run(search: Method, errors: int, any_will_do: bool, chunk: Chunk) -> None:
+    _Correction(search, chunk).run(min(errors, len(chunk.network.sizes)), any_will_do)
 
 
 def method(search: Method, errors: int, any_will_do: bool) -> Method:

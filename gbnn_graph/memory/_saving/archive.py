@@ -78,8 +78,8 @@ def read_array(archive: zipfile.ZipFile, name: str, dtype: str, shape: tuple[int
             member.seek(start)
         content = np.empty(length, np.uint8)
         for at in range(0, length, _STEP):
-            piece = member.read(_STEP)
-            if len(piece) != min(_STEP, length - at):
+            chunk = member.read(_STEP)
+            if len(chunk) != min(_STEP, length - at):
                 raise damaged(f"{name} ends early")
-            content[at : at + _STEP] = np.frombuffer(piece, np.uint8)
+            content[at : at + _STEP] = np.frombuffer(chunk, np.uint8)
     return content.view(dtype).reshape(found)

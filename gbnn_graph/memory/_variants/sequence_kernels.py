@@ -18,7 +18,7 @@ from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Method, Piece
+from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Chunk, Method
 from gbnn_graph.memory._variants.scores import Board, elect, new_board
 
 _EDGES_AT_ONCE = 1 << 22  # between two looks for Ctrl-C
@@ -184,12 +184,12 @@ def _recall_slice(
             progress[PROBE], progress[STAGE] = probe + 1, 0
 
 
-def _run(order: int, ahead: bool, piece: Piece) -> None:
-    size, length = piece.network.sizes.item(0), piece.probes.symbols.shape[1]
+def _run(order: int, ahead: bool, chunk: Chunk) -> None:
+    size, length = chunk.network.sizes.item(0), chunk.probes.symbols.shape[1]
     board = new_board(words_for(size) + (size % 64 > 0), order)  # a cluster may start inside a word
     walk = _Walk(np.empty(length, np.int64), np.empty(length + 1, np.int64), np.empty(6, np.int64), board)
-    arrays, given = (piece.network.rows, size, order), (piece.probes.symbols, piece.draws)
-    piece.run(partial(_recall_slice, arrays, ahead, given, piece.answers, walk))
+    arrays, given = (chunk.network.rows, size, order), (chunk.probes.symbols, chunk.draws)
+    chunk.run(partial(_recall_slice, arrays, ahead, given, chunk.answers, walk))
 
 
 def recalling(order: int, ahead: bool) -> Method:

@@ -23,7 +23,7 @@ from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._draws import uniform
-from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Method, Piece
+from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Chunk, Method
 from gbnn_graph.memory._symbols import ERASED, Probes
 from gbnn_graph.memory._variants.scores import Board, elect, new_board
 from gbnn_graph.memory._variants.sparse_states import (
@@ -193,13 +193,13 @@ def _iterate_slice(
         progress[PROBE], progress[STAGE] = probe + 1, 0
 
 
-def _run(rule: _Rule, piece: Piece) -> None:
-    network = piece.network
+def _run(rule: _Rule, chunk: Chunk) -> None:
+    network = chunk.network
     board = new_board(network.rows.shape[1], len(network.sizes))
     active, earlier, signals = np.empty((3, network.neurons), np.int64)
     state = _State(active, earlier, signals, board)
-    arrays, given = (network.rows, network.sizes.item(0)), (piece.probes, piece.draws)
-    piece.run(partial(_iterate_slice, arrays, rule, given, piece.answers, state))
+    arrays, given = (network.rows, network.sizes.item(0)), (chunk.probes, chunk.draws)
+    chunk.run(partial(_iterate_slice, arrays, rule, given, chunk.answers, state))
 
 
 def method(name: str, order: int) -> Method:

@@ -15,7 +15,7 @@ from gbnn_graph._kernels.words import has_bit, unsigned
 from gbnn_graph._runtime.codes import NODE_LIMIT, NONE, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Method, Piece
+from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Chunk, Method
 from gbnn_graph.memory._symbols import Probes
 from gbnn_graph.memory._variants.sparse_states import (
     all_joined,
@@ -130,8 +130,8 @@ def _search_slice(
             progress[PROBE], progress[STAGE] = probe + 1, 0
 
 
-def _run(order: int, piece: Piece) -> None:
-    network = piece.network
+def _run(order: int, chunk: Chunk) -> None:
+    network = chunk.network
     search = _Search(
         state=np.empty(network.rows.shape[1], np.uint64),
         clique=np.empty(len(network.sizes), np.int64),
@@ -142,7 +142,7 @@ def _run(order: int, piece: Piece) -> None:
         notes=np.empty(4, np.int64),
     )
     arrays = network.rows, network.degrees, network.sizes.item(0)
-    piece.run(partial(_search_slice, arrays, piece.probes, piece.answers, search))
+    chunk.run(partial(_search_slice, arrays, chunk.probes, chunk.answers, search))
 
 
 def method(order: int) -> Method:
