@@ -12,7 +12,7 @@ from typing import Any
 import gbnn_graph as gg
 from benchmarks import graphs
 from benchmarks.pages import duration, publish, table, times
-from gbnn_graph._support.reports import describe_cpu, describe_versions
+from gbnn_graph._support.environment import describe_cpu, describe_versions
 from gbnn_graph.bench import Summary
 
 SEEDS = (1, 2, 3)

@@ -18,7 +18,8 @@ import numpy as np
 
 import gbnn_graph as gg
 from benchmarks.pages import ROOT, replace_block
-from gbnn_graph._support.reports import describe_cpu, describe_versions, markdown_table
+from gbnn_graph._support.environment import describe_cpu, describe_versions
+from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.formats.internal import Dialect, read_messages
 
 SEED = 1

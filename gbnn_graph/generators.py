@@ -9,8 +9,7 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.bits import pack, words_for
-from gbnn_graph._support.chance import probability
-from gbnn_graph._support.checks import whole_number
+from gbnn_graph._support.checks import probability, whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph.internal import MAX_EDGES, Dense, Labels, Partition, assemble_partite, check_matrix

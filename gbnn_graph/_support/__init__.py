@@ -1,1 +1,1 @@
-"""What every layer uses: checks of arguments, the clock, safe writes, threads, executors and reports."""
+"""What every layer uses: checks of arguments, safe writes, text, executors and reports."""

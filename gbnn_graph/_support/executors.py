@@ -8,7 +8,7 @@ from concurrent.futures import Executor, Future
 from itertools import islice
 from typing import Any, TypeVar
 
-from gbnn_graph._support.versions import installed, require_same
+from gbnn_graph._support.environment import installed, require_same
 from gbnn_graph.errors import InputError
 
 _Key = TypeVar("_Key")
@@ -48,7 +48,7 @@ class _Task:
             theirs = "no gbnn-graph"
             try:
                 theirs = f"gbnn-graph {importlib.import_module('gbnn_graph').__version__} (other source)"
-                theirs = importlib.import_module("gbnn_graph._support.versions").installed()
+                theirs = importlib.import_module("gbnn_graph._support.environment").installed()
             except ImportError:
                 pass
             return theirs, pickle.loads(call)() if theirs == ours else None

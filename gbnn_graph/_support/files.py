@@ -1,12 +1,14 @@
-"""Safe writes: a file is replaced whole or not at all."""
+"""Safe writes: a file is replaced whole or not at all, and one process at a time changes it."""
 
 import contextlib
+import errno
 import io
 import itertools
 import os
 import stat
 import sys
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
@@ -129,3 +131,76 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
                 if os.path.samestat(mine, os.lstat(draft)):  # Ctrl-C may come just after the move
                     os.unlink(draft)
             raise
+
+
+def _take(file: Path, held: contextlib.ExitStack) -> bool:
+    """Lock `file` until `held` ends, unless another process has it."""
+    import filelock
+
+    lock = filelock.FileLock(file)
+    try:
+        # Each holder removes the file, and a lock on a removed file guards nothing. So the name must lead to
+        # the same file before and after.
+        with contextlib.ExitStack() as attempt, file.open("ab") as before:
+            attempt.enter_context(lock.acquire(blocking=False))
+            if not (file.exists() and os.path.samestat(os.fstat(before.fileno()), file.stat())):
+                return False
+            held.push(attempt.pop_all())
+    except filelock.Timeout:
+        return False
+    except (OSError, NotImplementedError) as error:  # a network file system may have no locks
+        if isinstance(error, OSError) and error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP):
+            raise
+    return True
+
+
+@contextlib.contextmanager
+def locked(path: str | os.PathLike[str], busy: Callable[[], None], patience: float = 0) -> Iterator[None]:
+    """Wait for a turn at `path`. After `patience` seconds, `busy` is called once, to say so or to raise.
+
+    The lock is a hidden file beside `path`, since that gets replaced. It ends with its process.
+    """
+    target = Path(os.path.realpath(path))
+    file, deadline = target.with_name(f".{target.name[:50]}.lock"), time.monotonic() + patience
+    with contextlib.ExitStack() as held:
+        try:
+            while not _take(file, held):
+                if time.monotonic() >= deadline:
+                    deadline = float("inf")
+                    busy()
+                time.sleep(0.05)
+        except OSError as error:
+            raise InputError(f"cannot write {path}: {error.strerror}") from error
+        try:
+            yield
+        finally:
+            with contextlib.suppress(OSError):
+                file.unlink()
+
+
+REPORT = "report.md"
+
+
+@contextlib.contextmanager
+def owned(folder: Path, mark: str, maker: str, files: Iterable[str] = ()) -> Iterator[str]:
+    """Make the folder, keep other runs out of it, and give the text of its earlier report, if any.
+
+    A report that starts with `mark` shows that it and `files` are from a run of the kind `maker`, and so may
+    be replaced. Without such a report, none of them may exist.
+    """
+
+    def refuse() -> None:
+        raise InputError(f"another run is writing to {folder}; wait for it, or choose another folder")
+
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        cause = "it is a file" if folder.is_file() else error.strerror
+        raise InputError(f"cannot write to the folder {folder}: {cause}") from error
+    report = folder / REPORT
+    with locked(report, refuse):
+        old = report.read_text("utf-8", "replace") if report.is_file() else ""
+        for file in (folder / name for name in (REPORT, *files)):
+            if file.is_dir() or (file.exists() and not old.startswith(mark)):
+                raise InputError(f"{file} is in the way, and is not from {maker}; choose another folder")
+        yield old

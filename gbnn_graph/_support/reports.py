@@ -1,21 +1,15 @@
-"""What every generated report is made of: safe cells, Markdown tables, the machine, and figures."""
+"""What every generated report is made of: Markdown tables and figures."""
 
 import contextlib
 import os
-import platform
 import re
-import subprocess
-import sys
 from collections.abc import Iterable, Iterator, Sequence
-from importlib import metadata
 from pathlib import Path
 from typing import Any
 
-from gbnn_graph._support.extras import require
+from gbnn_graph._support.checks import require
 from gbnn_graph._support.files import replacing
 
-# A leading apostrophe is guarded too, so that `from_cell` can tell ours from the text's own.
-_FORMULA = re.compile(r"['\t\r\n]|\s*[=+\-@\uff1d\uff0b\uff0d\uff20]")
 # An underscore inside a word means nothing to Markdown, and names are full of them.
 _MARKUP = re.compile(r"[\\`*\[\]|~$]|(?<![^\W_])_|_(?![^\W_])")
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;"})
@@ -43,20 +37,6 @@ _STYLE: Any = {
 _UNDATED: dict[str, Any] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 
-def to_cell(text: str) -> str:
-    """Guard text for a CSV file, so that a spreadsheet does not run it. Pass numbers as they are.
-
-    >>> to_cell("=1+1"), to_cell("keller4"), from_cell(to_cell("'tis"))
-    ("'=1+1", 'keller4', "'tis")
-    """
-    return "'" + text if _FORMULA.match(text) else text
-
-
-def from_cell(cell: str) -> str:
-    """Undo `to_cell`."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell, 1) else cell
-
-
 class Markdown(str):
     """Text that is Markdown already, which `escape` and `markdown_table` leave alone."""
 
@@ -82,31 +62,6 @@ def markdown_table(header: Sequence[object], rows: Iterable[Sequence[object]], l
     cells.insert(1, [":".ljust(w, "-") if i < left else ":".rjust(w, "-") for i, w in enumerate(widths)])
     pads = [f"{'<' if i < left else '>'}{width}" for i, width in enumerate(widths)]
     return "\n".join(f"| {' | '.join(map(format, row, pads))} |" for row in cells)
-
-
-def _cpu_model() -> str:
-    with contextlib.suppress(OSError, subprocess.SubprocessError):
-        if sys.platform == "darwin":
-            return subprocess.check_output(["sysctl", "-n", "machdep.cpu.brand_string"], text=True)
-        if found := re.search(r"^model name\s*:(.+)", Path("/proc/cpuinfo").read_text(), re.MULTILINE):
-            return found[1]
-    return platform.processor() or "unknown CPU"
-
-
-def describe_cpu() -> str:
-    """The processor's model, how many of its threads this process may use, and the system."""
-    count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    model = " ".join(_cpu_model().split())
-    return f"{model}, {count} logical CPU{'s' * (count != 1)}, {platform.system()} {platform.machine()}"
-
-
-def describe_versions(*others: str) -> str:
-    """The versions of Python, of this library and its base, and of those `others` that are installed."""
-    found = [f"Python {platform.python_version()}"]
-    for name in dict.fromkeys(("gbnn-graph", "numpy", "numba", *others)):
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            found.append(f"{name} {metadata.version(name)}")
-    return ", ".join(found)
 
 
 def series_style(number: int) -> dict[str, str]:

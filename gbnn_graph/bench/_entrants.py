@@ -16,7 +16,7 @@ from typing import Any
 import cloudpickle
 
 from gbnn_graph._support.checks import unknown
-from gbnn_graph._support.versions import installed, require_same
+from gbnn_graph._support.environment import installed, require_same
 from gbnn_graph.bench import _fingerprints
 from gbnn_graph.bench._program import Program
 from gbnn_graph.bench._rows import printable

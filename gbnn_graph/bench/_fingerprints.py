@@ -16,7 +16,7 @@ from typing import Any
 
 import cloudpickle
 
-from gbnn_graph._support.versions import PACKAGE, source_hash
+from gbnn_graph._support.environment import PACKAGE, source_hash
 from gbnn_graph.bench._program import Program
 
 # The folders whose code our solvers run.

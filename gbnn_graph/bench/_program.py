@@ -14,7 +14,7 @@ from gbnn_graph._calls.split_count import bare
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.tasks import TASKS, task_of
 from gbnn_graph._support.checks import unknown
-from gbnn_graph._support.numerals import from_digits
+from gbnn_graph._support.text import from_digits
 from gbnn_graph.bench._running import Ending, ending, run_program
 from gbnn_graph.errors import InputError, SolverError
 from gbnn_graph.formats import write

@@ -13,9 +13,8 @@ from typing import Any
 
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._runtime.weights import Weight
-from gbnn_graph._support.checks import seconds, unknown, whole_number
+from gbnn_graph._support.checks import checked_path, seconds, unknown, whole_number
 from gbnn_graph._support.executors import completed, width
-from gbnn_graph._support.paths import checked_path
 from gbnn_graph.bench import _folder, _instances, _row_files
 from gbnn_graph.bench._entrants import Entrant, enter
 from gbnn_graph.bench._instances import Asked, Instance

@@ -10,8 +10,8 @@ from typing import TypeVar
 
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.checks import plural
-from gbnn_graph._support.numerals import to_digits
 from gbnn_graph._support.pickles import may_gain_fields
+from gbnn_graph._support.text import to_digits
 from gbnn_graph.bench._rows import ANSWERED, Row
 
 _Item = TypeVar("_Item")

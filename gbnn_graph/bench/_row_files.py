@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from gbnn_graph._runtime.tasks import TASKS
-from gbnn_graph._support.numerals import from_digits, to_digits
-from gbnn_graph._support.reports import from_cell, to_cell
+from gbnn_graph._support.text import from_cell, from_digits, to_cell, to_digits
 from gbnn_graph.bench._rows import ANSWERED, STATUSES, Row
 from gbnn_graph.errors import InputError
 

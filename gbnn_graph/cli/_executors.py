@@ -12,8 +12,7 @@ from typing import Annotated
 
 import typer
 
-from gbnn_graph._support.checks import whole_number
-from gbnn_graph._support.extras import require
+from gbnn_graph._support.checks import require, whole_number
 from gbnn_graph.cli._common import note
 from gbnn_graph.errors import InputError
 

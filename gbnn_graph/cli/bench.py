@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 import gbnn_graph as gg
-from gbnn_graph._support.folders import REPORT
+from gbnn_graph._support.files import REPORT
 from gbnn_graph._support.reports import Markdown, markdown_table
 from gbnn_graph.cli._common import ComplementOption, FormatOption, PartsOption, note, parse_parts, progress
 from gbnn_graph.cli._executors import JobsOption, SchedulerOption, executor_for

@@ -14,7 +14,7 @@ import gbnn_graph as gg
 from gbnn_graph._calls.dispatch import FINISHED
 from gbnn_graph._runtime.tasks import TASKS, Task, default_task
 from gbnn_graph._support.checks import unknown
-from gbnn_graph._support.numerals import to_digits
+from gbnn_graph._support.text import to_digits
 from gbnn_graph.cli._common import (
     AT_LIMIT,
     INTERRUPTED,

@@ -7,8 +7,7 @@ import typer
 
 import gbnn_graph as gg
 from gbnn_graph._support.checks import plural
-from gbnn_graph._support.files import refuse_unwritable
-from gbnn_graph._support.locks import locked
+from gbnn_graph._support.files import locked, refuse_unwritable
 from gbnn_graph.cli import _table_files as tables
 from gbnn_graph.cli._common import note
 

@@ -4,9 +4,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from gbnn_graph._support.checks import whole_number
-from gbnn_graph._support.extras import require
-from gbnn_graph._support.paths import checked_path
+from gbnn_graph._support.checks import checked_path, require, whole_number
 from gbnn_graph.drawing._of_graph import graph_scene
 from gbnn_graph.drawing._of_memory import memory_scene
 from gbnn_graph.drawing._of_state import state_scene

@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Array
-from gbnn_graph._support.files import replacing
-from gbnn_graph._support.folders import REPORT, owned
-from gbnn_graph._support.paths import checked_path
-from gbnn_graph._support.reports import figure, to_cell
+from gbnn_graph._support.checks import checked_path
+from gbnn_graph._support.files import REPORT, owned, replacing
+from gbnn_graph._support.reports import figure
+from gbnn_graph._support.text import to_cell
 
 _TITLE = "# The paper's experiments, rerun by gbnn-graph"
 _OPENING = f"""{_TITLE}

@@ -11,10 +11,10 @@ from functools import partial
 from typing import Any
 
 from gbnn_graph._kernels.arrays import Array
-from gbnn_graph._support.checks import unknown, whole_number
+from gbnn_graph._support.checks import require, unknown, whole_number
+from gbnn_graph._support.environment import describe_cpu, describe_versions
 from gbnn_graph._support.executors import width
-from gbnn_graph._support.extras import require
-from gbnn_graph._support.reports import describe_cpu, describe_versions, escape
+from gbnn_graph._support.reports import escape
 from gbnn_graph.errors import InputError, MissingExtraError
 from gbnn_graph.experiments import _settings
 from gbnn_graph.experiments._folder import Folder, report_text

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from gbnn_graph._support.extras import require
+from gbnn_graph._support.checks import require
 from gbnn_graph.graph._adjacency import Adjacency
 from gbnn_graph.graph._columns import to_records
 from gbnn_graph.graph._labels import Labels

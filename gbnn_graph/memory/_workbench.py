@@ -6,7 +6,7 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Words
 from gbnn_graph._kernels.bits import pack, unpack
-from gbnn_graph._support.chance import probability, random_generator
+from gbnn_graph._support.checks import probability, random_generator
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import as_partite
 from gbnn_graph.graph.internal import Parts, blocks_of, check_matrix, partition_of

@@ -3,8 +3,7 @@
 import bisect
 import math
 
-from gbnn_graph._support.chance import probability
-from gbnn_graph._support.checks import whole_number
+from gbnn_graph._support.checks import probability, whole_number
 from gbnn_graph.errors import InputError
 
 _LARGEST = 10**18  # of any argument, which keeps the floats finite

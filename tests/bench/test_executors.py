@@ -65,15 +65,15 @@ def test_a_dask_worker_killed_in_a_run_costs_no_row(cluster, tmp_path):
 
 def _age(how):
     """Make a worker's package another one: by its number, by its source, or from before the check."""
-    from gbnn_graph._support import versions
+    from gbnn_graph._support import environment
 
-    versions.patch = pytest.MonkeyPatch()
+    environment.patch = pytest.MonkeyPatch()
     if how == "source":
-        versions.patch.setattr(versions, "source_hash", lambda *_: "0.0.9")
+        environment.patch.setattr(environment, "source_hash", lambda *_: "0.0.9")
     else:
-        versions.patch.setattr(gg, "__version__", "0.0.9")
+        environment.patch.setattr(gg, "__version__", "0.0.9")
     if how == "old":
-        versions.patch.setitem(sys.modules, versions.__name__, None)
+        environment.patch.setitem(sys.modules, environment.__name__, None)
 
 
 @pytest.mark.parametrize("how", ["number", "source", "old"])
@@ -92,7 +92,7 @@ def test_a_worker_with_another_version_is_refused(cluster, tmp_path, how):
                 with pytest.raises(gg.InputError, match=both):
                     work()
         finally:
-            client.run(lambda: sys.modules["gbnn_graph._support"].versions.patch.undo())
+            client.run(lambda: sys.modules["gbnn_graph._support"].environment.patch.undo())
     assert len((tmp_path / "results.csv").read_text().splitlines()) == 1
 
 

@@ -13,8 +13,7 @@ from pathlib import Path
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph._support.files import replacing
-from gbnn_graph._support.locks import locked
+from gbnn_graph._support.files import locked, replacing
 
 pytestmark = pytest.mark.skipif(os.name != "posix", reason="owners, signals and descriptors")
 NOBODY = 65534

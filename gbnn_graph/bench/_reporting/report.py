@@ -6,8 +6,7 @@ import warnings
 from collections.abc import Iterator
 from pathlib import Path
 
-from gbnn_graph._support.files import replacing
-from gbnn_graph._support.folders import REPORT, owned
+from gbnn_graph._support.files import REPORT, owned, replacing
 from gbnn_graph._support.reports import escape, markdown_table
 from gbnn_graph.bench._reporting import plots
 from gbnn_graph.bench._reporting.tables import Standings, standings_of

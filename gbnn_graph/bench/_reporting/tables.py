@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator
 from statistics import geometric_mean
 
 from gbnn_graph._runtime.tasks import TASKS
-from gbnn_graph._support.numerals import to_digits
 from gbnn_graph._support.reports import Markdown, markdown_table
+from gbnn_graph._support.text import to_digits
 from gbnn_graph.bench._results import Results, Summary, falls_short, grouped, merit_of, value_of
 from gbnn_graph.bench._rows import ANSWERED, Question, question_of
 

@@ -19,7 +19,7 @@ from gbnn_graph import generators
 from gbnn_graph._calls.split_count import bare
 from gbnn_graph._kernels.clock import Stopwatch, this_thread
 from gbnn_graph._runtime.vertex_sets import flaw
-from gbnn_graph._support.reports import describe_cpu, describe_versions
+from gbnn_graph._support.environment import describe_cpu, describe_versions
 from gbnn_graph.bench._entrants import Entrant, revive
 from gbnn_graph.bench._program import ProgramCrash, ProgramError
 from gbnn_graph.bench._rows import ANSWERED, Question

@@ -10,7 +10,7 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Flags
 from gbnn_graph._support.interrupts import interruptible
-from gbnn_graph._support.reports import from_cell
+from gbnn_graph._support.text import from_cell
 from gbnn_graph.formats._edge_lists import bulk, names
 from gbnn_graph.formats._edge_lists.layout import MOST_COLUMNS, Layout
 from gbnn_graph.formats._edge_lists.rows import edge_rows, without_extras

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable
 
-from gbnn_graph._support.reports import to_cell
+from gbnn_graph._support.text import to_cell
 from gbnn_graph.formats._edge_lists.body import all_whole
 from gbnn_graph.formats._shared import losses
 from gbnn_graph.formats._sheets.fields import as_field, is_number

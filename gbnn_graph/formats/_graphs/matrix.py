@@ -13,7 +13,7 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._kernels.bits import unpack
 from gbnn_graph._support.end_names import named_ends
-from gbnn_graph._support.reports import from_cell
+from gbnn_graph._support.text import from_cell
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._edge_lists import spelling
 from gbnn_graph.formats._edge_lists.ends import is_simple

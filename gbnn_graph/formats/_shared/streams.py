@@ -8,7 +8,7 @@ import os
 import re
 from typing import IO, Any, TypeAlias
 
-from gbnn_graph._support.paths import path_unless_open
+from gbnn_graph._support.checks import path_unless_open
 from gbnn_graph.errors import InputError
 
 File: TypeAlias = str | os.PathLike[str] | IO[Any]

@@ -7,7 +7,7 @@ from functools import cache
 from itertools import islice
 from typing import NamedTuple
 
-from gbnn_graph._support.reports import from_cell
+from gbnn_graph._support.text import from_cell
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared.streams import as_lines, decoded, line_at
 from gbnn_graph.formats._sheets.fields import SEPARATOR_LINE, Row, split_rows, usual_width

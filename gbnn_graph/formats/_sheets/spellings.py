@@ -7,7 +7,7 @@ from decimal import Decimal
 from functools import lru_cache
 from typing import Any
 
-from gbnn_graph._support.reports import to_cell
+from gbnn_graph._support.text import to_cell
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._shared.values import TRUTHS, label_of, number_of
 from gbnn_graph.formats._sheets.cells import SINGLE_QUOTED, tidy

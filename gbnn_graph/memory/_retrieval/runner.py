@@ -12,8 +12,7 @@ import numpy as np
 
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.threads import together, usable_threads
-from gbnn_graph._support.chance import random_generator
-from gbnn_graph._support.checks import seconds, whole_number
+from gbnn_graph._support.checks import random_generator, seconds, whole_number
 from gbnn_graph.memory._answers import Answers, Retrieval, Retrievals
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval.method import Chunk, Method

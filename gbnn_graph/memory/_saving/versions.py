@@ -11,8 +11,8 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Words
 from gbnn_graph._kernels.bits import pack, words_for
+from gbnn_graph._support.checks import path_unless_open
 from gbnn_graph._support.files import replacing
-from gbnn_graph._support.paths import path_unless_open
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import MAX_MATRIX_VERTICES, check_matrix
 from gbnn_graph.memory._network import Network

@@ -12,7 +12,7 @@ from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph._runtime.threads import usable_threads
-from gbnn_graph._support.extras import require
+from gbnn_graph._support.checks import require
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph
 from gbnn_graph.solvers.adapters._cp_model import Objective, model_for, objective_for

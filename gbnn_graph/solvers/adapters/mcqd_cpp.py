@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.limits import refuse_large
 from gbnn_graph._runtime.protocol import Answer, Request, Status
-from gbnn_graph._support.extras import require
+from gbnn_graph._support.checks import require
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph
 from gbnn_graph.graph.internal import adjacency_of
