@@ -29,22 +29,25 @@ class Kernel(Source):
     def __init__(self, function: Callable[..., Any], weight: type | None = None) -> None:
         super().__init__(function)
         self.weight = weight
+        self._entry: Any = None  # the built-in function that checks the arguments and runs the machine code
         self.name = f"{function.__module__}.{function.__name__}" + (f".{weight.__name__}" if weight else "")
 
     @functools.cached_property
     def signature(self) -> Signature:
         return signature_of(self.function, self.weight)
 
-    @functools.cached_property
-    def entry(self) -> Callable[..., Any]:
-        """The built-in function that checks the arguments and runs the machine code."""
-        with paused():
-            from gbnn_graph._kernels.loader import load
+    def load(self) -> None:
+        """Put the machine code into memory, if it is not there yet, while the clock stands still."""
+        if self._entry is None:
+            with paused():
+                from gbnn_graph._kernels.loader import load
 
-            return load(self)
+                self._entry = load(self)
 
     def __call__(self, *arguments: Any) -> Any:
-        return self.entry(*arguments)
+        if self._entry is None:
+            self.load()
+        return self._entry(*arguments)
 
 
 class ByWeight(dict[type, Kernel]):

@@ -33,4 +33,4 @@ def warm_up() -> None:
             command = [sys.executable, "-m", "gbnn_graph._kernels.build", str(store.cache_folder())]
             subprocess.run(command, stderr=subprocess.DEVNULL, check=False)
     for kernel in all_kernels():
-        kernel.entry  # noqa: B018 (which loads it)
+        kernel.load()

@@ -1,47 +1,26 @@
-"""The one driver of kernels. A search is a list of jobs, and a job works in short slices.
+"""The one scheduler: it gives searches their turns, keeps their limits, and shares their work among threads.
 
-A slice is one call of a kernel, which does a few milliseconds of work and returns. Between slices come the
-limits, Ctrl-C, and the sharing of work: while a thread is idle, a busy one splits its job in two. A slice is
-a fixed amount of work, never of time, so that one thread always gives the same answer.
+A *job* is a share of a search tree, and works in slices. A *slice* is one call of a kernel, which does a few
+milliseconds of work and returns. Between slices come the limits, Ctrl-C, and the sharing of work: while a
+thread is idle, a busy one splits its job in two. A slice is a fixed amount of work, never of time, so that
+one thread always gives the same answer.
+
+Where several searches work on one problem, a *plan* says whose turn is next.
 """
 
+import contextlib
 import threading
-from collections.abc import Callable, Generator, Sequence
-from typing import Any, Protocol
+from collections.abc import Callable, Generator
+from typing import Any, NamedTuple, Protocol, TypeAlias
 
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import UNLIMITED, Budget, OutOfTime, most_nodes
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.threads import together, usable_threads
 
 #: The work in one slice, for a kernel that counts its effort in rough operations on words.
 SLICE = 2_000_000
-
-
-class Incumbent:
-    """What the jobs of one search have found. They may report to it from several threads."""
-
-    def __init__(self) -> None:
-        self.count = 0
-        self.cliques: list[Any] = []  # cliques or blocks of them: found, and not yet handed to the caller
-        self.best: Sequence[int] | None = None
-        self.weight: float = 0
-        self.ceiling: float | None = None  # no clique can be heavier
-        self._lock = threading.Lock()
-
-    @property
-    def enough(self) -> bool:
-        """Whether the caller has what it is waiting for."""
-        return bool(self.cliques) or (self.ceiling is not None and self.weight >= self.ceiling)
-
-    def add(self, count: int) -> None:
-        with self._lock:
-            self.count += count
-
-    def offer(self, clique: Sequence[int], weight: float) -> None:
-        with self._lock:
-            if self.best is None or weight > self.weight:
-                self.weight, self.best = weight, clique
 
 
 class Job(Protocol):
@@ -127,6 +106,41 @@ def run_jobs(
         if jobs and not incumbent.enough and (reached := budget.reached()):
             return reached
     return None
+
+
+class Turn(NamedTuple):
+    """Jobs to run for some slices on each thread. The list is left holding those that are not finished."""
+
+    jobs: list[Job]
+    incumbent: Incumbent
+    slices: int = UNLIMITED
+    is_parallel: bool = True
+
+
+#: Yields each turn, and goes on when that has been run. A plan takes in another with ``yield from``.
+Plan: TypeAlias = Generator[Turn, None, None]
+
+
+class LimitInTurn(Exception):
+    """Raised in a plan, at a turn that a limit has cut short. It may tidy up, or find that it is done."""
+
+    def __init__(self, status: Status) -> None:
+        self.status = status
+
+
+def run_plan(plan: Plan, budget: Budget, threads: int) -> Status | None:
+    """Run a plan's turns to its end. Return any limit reached."""
+    limit = None
+    with contextlib.closing(plan):
+        try:
+            while True:
+                turn = plan.throw(LimitInTurn(limit)) if limit else next(plan)
+                crew = threads if turn.is_parallel else 1
+                limit = run_jobs(turn.jobs, turn.incumbent, budget, crew, turn.slices * crew)
+        except StopIteration:
+            return None
+        except LimitInTurn:
+            return limit
 
 
 def stream_jobs(

@@ -13,34 +13,51 @@ def usable_threads(asked: int) -> int:
 
 
 def together(work: Callable[[], None], threads: int, cancel: Callable[[], None]) -> None:
-    """Run `work` in this thread and ``threads - 1`` others, and wait for them all.
+    """Run `work` in this thread and up to ``threads - 1`` others. None outlives the call.
 
-    If one raises, Ctrl-C included, `cancel` must make the others return soon. The error is then raised here.
+    Each call of `work` must go on until nothing is left to take. If one raises, Ctrl-C included, `cancel`
+    must make the others return soon. The error is then raised here.
     """
     errors: list[BaseException] = []
-    stopwatch = this_thread.stopwatch
+    stopwatch, changed = this_thread.stopwatch, threading.Condition()
+    at_work, is_over = 0, False
 
-    def guarded() -> None:
+    def help_out() -> None:
+        nonlocal at_work
         this_thread.stopwatch = stopwatch
+        with changed:
+            if is_over:
+                return
+            at_work += 1
         try:
             work()
         except BaseException as error:
             errors.append(error)
             cancel()
+        finally:
+            with changed:
+                at_work -= 1
+                changed.notify_all()
 
-    others: list[threading.Thread] = []
-    try:
-        for _ in range(threads - 1):
-            thread = threading.Thread(target=guarded, daemon=True)
-            thread.start()
-            others.append(thread)
-        work()
-        for thread in others:
+    def wait_for_the_others() -> None:
+        # `Thread.join` alone would not do. After Ctrl-C in `start` it refuses to wait, and after Ctrl-C in an
+        # earlier `join`, CPython before 3.13 takes the thread for ended.
+        nonlocal is_over
+        with changed:
+            is_over = True
+            changed.wait_for(lambda: at_work == 0)
+        for thread in filter(threading.Thread.is_alive, others):
             thread.join()
+
+    others = [threading.Thread(target=help_out, daemon=True) for _ in range(threads - 1)]
+    try:
+        for thread in others:
+            thread.start()
+        work()
+        wait_for_the_others()
     except BaseException:
         cancel()
-        for thread in others:
-            thread.join()
+        wait_for_the_others()
         raise
     if errors:
         raise errors[0]

@@ -8,8 +8,9 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.bits import full_row, pack, unpack
 from gbnn_graph._runtime.budget import Budget, OutOfTime
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Request, Status
-from gbnn_graph._runtime.scheduler import Incumbent, run_jobs
+from gbnn_graph._runtime.scheduler import run_jobs
 from gbnn_graph._runtime.slices import blocks
 from gbnn_graph._runtime.vertex_sets import common_neighbors
 from gbnn_graph._runtime.weights import total

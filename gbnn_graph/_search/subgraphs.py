@@ -13,7 +13,7 @@ from gbnn_graph._kernels.arrays import (
 )
 from gbnn_graph._kernels.bits import words_for
 from gbnn_graph._kernels.decorators import inline, kernel
-from gbnn_graph._kernels.sorted_rows import holds
+from gbnn_graph._kernels.sorting import holds
 from gbnn_graph._kernels.words import bit, unsigned
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.slices import SLICE, in_slices

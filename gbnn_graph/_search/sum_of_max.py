@@ -23,7 +23,7 @@ from gbnn_graph._kernels.arrays import (
     Words,
 )
 from gbnn_graph._kernels.decorators import inline, kernel
-from gbnn_graph._kernels.sorted_rows import first_at_least
+from gbnn_graph._kernels.sorting import first_at_least
 from gbnn_graph._kernels.words import bit, count_bits, drop_lowest, lowest, next_bit, span, unsigned
 
 _SLICE = 1 << 20  # the words or arcs that are looked at between two returns to Python

@@ -9,7 +9,7 @@ import pytest
 
 import gbnn_graph as gg
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.scheduler import Incumbent
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph.solvers import Answer, Status
 from tests.oracle import all_picks, random_partite
 

@@ -13,9 +13,10 @@ from gbnn_graph._kernels.arrays import Indices, Words
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.codes import NONE, SOLVED, STATUSES, TIME_LIMIT
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.limits import refuse_large
 from gbnn_graph._runtime.protocol import Answer, Request, Status
-from gbnn_graph._runtime.scheduler import SLICE, Incumbent, Job, run_each, run_jobs
+from gbnn_graph._runtime.scheduler import SLICE, Job, run_each, run_jobs
 from gbnn_graph._search.classic.batch import Batch, BatchResult
 from gbnn_graph._search.classic.state import PER_GRAPH, Work
 from gbnn_graph._search.subgraphs import subgraph_rows

@@ -13,6 +13,7 @@ from gbnn_graph._kernels.arrays import (
     Words,
 )
 from gbnn_graph._kernels.decorators import inline, kernel, subroutine
+from gbnn_graph._kernels.sorting import sort
 from gbnn_graph._kernels.words import count_bits, fill_row, intersect, list_bits, unsigned
 from gbnn_graph._search.classic.batch import Batch, BatchResult
 from gbnn_graph._search.classic.orders import count_degrees
@@ -38,19 +39,8 @@ def list_room(order: int, candidates: Indices) -> int:
 
 
 @inline
-def _sort(keys: Indices, start: int, stop: int) -> None:
-    """Shell sort, which on the short runs that are usual here is an insertion sort."""
-    gap = 1
-    while gap * 16 < stop - start:
-        gap = 3 * gap + 1
-    while gap:
-        for i in range(start + gap, stop):
-            key, j = keys[unsigned(i)], i
-            while j - gap >= start and keys[unsigned(j - gap)] > key:
-                keys[unsigned(j)] = keys[unsigned(j - gap)]
-                j -= gap
-            keys[unsigned(j)] = key
-        gap //= 3
+def _is_less(_: None, key: int, other: int) -> bool:
+    return key < other
 
 
 @inline
@@ -68,7 +58,7 @@ def _open_node(work: Work, bounds: Indices, depth: int, parts: int, start: int, 
             return False
         lists[unsigned(start + i)] = ((sorts.parts * size) << _BITS | i) << _BITS | p  # i keeps ties in order
     if sorts.parts:
-        _sort(lists, start, end)
+        sort(lists, start, end, _is_less, None)
     frame = work.frames[unsigned(depth)]
     frame[_PARTS], frame[_NEXT] = start, end
     p = lists[unsigned(start)] & _ITEM
@@ -76,7 +66,7 @@ def _open_node(work: Work, bounds: Indices, depth: int, parts: int, start: int, 
     if sorts.vertices:
         for i in range(end, frame[_END]):
             lists[unsigned(i)] |= (sorts.vertices * work.degrees[unsigned(lists[unsigned(i)])]) << _BITS
-        _sort(lists, end, frame[_END])
+        sort(lists, end, frame[_END], _is_less, None)
     return True
 
 

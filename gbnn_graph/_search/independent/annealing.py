@@ -14,7 +14,8 @@ from gbnn_graph._kernels.arrays import (
 )
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import highest, unsigned
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.independent.branching import EFFORT_A_NODE
 from gbnn_graph.graph.internal import Sparse
 

@@ -17,7 +17,8 @@ from gbnn_graph._kernels.arrays import (
 )
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, unsigned
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.independent.cover import clique_cover
 from gbnn_graph._search.independent.editable import (
     Editable,

@@ -6,8 +6,9 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Status
-from gbnn_graph._runtime.scheduler import Incumbent, Job, run_jobs
+from gbnn_graph._runtime.scheduler import Job, run_jobs
 from gbnn_graph._search.independent.annealing import Annealing
 from gbnn_graph._search.independent.branching import Branching
 from gbnn_graph._search.independent.editable import editable

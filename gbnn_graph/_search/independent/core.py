@@ -9,7 +9,8 @@ from gbnn_graph._kernels.arrays import (
     Indices,
     Vector,
 )
-from gbnn_graph._kernels.decorators import inline, kernel
+from gbnn_graph._kernels.decorators import kernel
+from gbnn_graph._kernels.union_find import find, unite
 from gbnn_graph._kernels.words import unsigned
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.slices import SLICE, in_slices
@@ -60,14 +61,6 @@ def apply_crowns(graph: Editable, budget: Budget) -> bool:
     return False
 
 
-@inline
-def _root(leaders: Array, v: int) -> int:
-    while leaders[unsigned(v)] != v:
-        leaders[unsigned(v)] = leaders[unsigned(leaders[unsigned(v)])]
-        v = leaders[unsigned(v)]
-    return v
-
-
 @kernel
 def _unite(graph: Editable, members: Vector[np.int32], leaders: Indices, done: int) -> int:
     """Unite more members with their neighbours. A vertex leads itself, or is led by an earlier one."""
@@ -77,8 +70,7 @@ def _unite(graph: Editable, members: Vector[np.int32], leaders: Indices, done: i
         for _ in range(degree(graph, v)):
             arc = after(graph, arc)
             if target(graph, arc) < v:
-                one, other = _root(leaders, v), _root(leaders, target(graph, arc))
-                leaders[unsigned(max(one, other))] = min(one, other)
+                unite(leaders, find(leaders, v), find(leaders, target(graph, arc)))
         effort += 1 + degree(graph, v)
         done += 1
     return done

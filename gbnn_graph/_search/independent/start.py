@@ -8,8 +8,8 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import UNLIMITED, Budget, OutOfTime
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Request, Status
-from gbnn_graph._runtime.scheduler import Incumbent
 from gbnn_graph._runtime.weights import total
 from gbnn_graph._search.independent.annealing import FIRST_SWEEPS, Annealing, make_maximal
 from gbnn_graph._search.independent.component import Component

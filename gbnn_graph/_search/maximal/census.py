@@ -7,8 +7,9 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._runtime.blocks import Block
 from gbnn_graph._runtime.budget import UNLIMITED, OutOfTime
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Request, Status
-from gbnn_graph._runtime.scheduler import Incumbent, run_jobs
+from gbnn_graph._runtime.scheduler import run_jobs
 from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph._search.maximal.call import Call
 from gbnn_graph._search.maximal.jobs import jobs_for

@@ -23,6 +23,7 @@ from gbnn_graph._kernels.arrays import (
 )
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.runs import sorted_runs
+from gbnn_graph._kernels.union_find import find, unite
 from gbnn_graph._kernels.words import unsigned
 from gbnn_graph._runtime.blocks import Block
 from gbnn_graph._runtime.budget import Budget
@@ -53,23 +54,14 @@ class _Work(NamedTuple):
 
 
 @inline
-def _community(parents: Array, clique: int) -> int:
-    """The root of the clique's tree. The way there is halved."""
-    while parents[unsigned(clique)] != clique:
-        parents[unsigned(clique)] = parents[unsigned(parents[unsigned(clique)])]
-        clique = parents[unsigned(clique)]
-    return clique
-
-
-@inline
 def _is_settled(work: _Work, start: int, end: int, lacking: int) -> bool:
     """Merge a group that lacks nothing, and say whether it is one community."""
-    first = _community(work.parents, work.members[start].clique) if start < end else 0
+    first = find(work.parents, work.members[start].clique) if start < end else 0
     for i in range(start + 1, end):
-        other = _community(work.parents, work.members[unsigned(i)].clique)
+        other = find(work.parents, work.members[unsigned(i)].clique)
         if other != first and lacking > 0:
             return False
-        work.parents[max(first, other)] = first = min(first, other)
+        first = unite(work.parents, first, other)
     work.state[0].effort -= 8 + 4 * (end - start)
     return True
 
@@ -78,7 +70,7 @@ def _is_settled(work: _Work, start: int, end: int, lacking: int) -> bool:
 def _count(work: _Work, at: int, size: int) -> None:
     """Note the vertices of one member's rest, in a group of `size` members."""
     state, member = work.state[0], work.members[unsigned(at)]
-    community = _community(work.parents, member.clique)
+    community = find(work.parents, member.clique)
     for i in range(member.rest, member.rest + member.length):
         about = work.about[unsigned(work.vertices[unsigned(i)])]
         work.seen[unsigned(state.seen)] = work.vertices[unsigned(i)]

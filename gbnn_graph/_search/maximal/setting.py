@@ -10,7 +10,7 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._runtime.blocks import Block
 from gbnn_graph._runtime.budget import UNLIMITED, Budget
-from gbnn_graph._runtime.scheduler import Incumbent
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.slices import in_slices
 from gbnn_graph._search.degeneracy import degeneracy_order, degrees_of, earlier_neighbors
 from gbnn_graph._search.maximal.roots import list_later

@@ -8,7 +8,8 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array, Flags, Indices, Words
 from gbnn_graph._kernels.bits import full_row, pack, unpack
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._runtime.slices import blocks
 from gbnn_graph._search.degeneracy import degeneracy_order, earlier_neighbors
 from gbnn_graph._search.maximum.bounds import heaviest_possible

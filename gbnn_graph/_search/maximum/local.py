@@ -18,7 +18,8 @@ from gbnn_graph._kernels.arrays import (
 from gbnn_graph._kernels.bits import pack, unpack
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, drop_lowest, fill_row, has_bit, lowest, span, unsigned
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.maximum.chance import draw
 from gbnn_graph._search.maximum.dense import Numbered
 from gbnn_graph._search.maximum.search import SLICE

@@ -16,7 +16,7 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Indices, Words
 from gbnn_graph._kernels.bits import pack
 from gbnn_graph._runtime.budget import UNLIMITED, Budget
-from gbnn_graph._runtime.scheduler import Incumbent
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._search.maximum.classes import Classes, classes_of, random_classes
 from gbnn_graph._search.maximum.dense import Branching, Numbered, complement
 from gbnn_graph._search.maximum.stack import new_stack

@@ -23,7 +23,8 @@ from gbnn_graph._kernels.bits import words_for
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, popcount, unsigned
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.maximum.dense import Branching, Numbered
 from gbnn_graph._search.maximum.search import SLICE, advance
 from gbnn_graph._search.maximum.stack import FRESH, NOTHING_NEW, Stack, new_stack

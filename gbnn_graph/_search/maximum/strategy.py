@@ -6,8 +6,9 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._runtime.budget import UNLIMITED, Budget, OutOfTime
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Status
-from gbnn_graph._runtime.scheduler import Incumbent, Job, run_jobs
+from gbnn_graph._runtime.scheduler import Job, run_jobs
 from gbnn_graph._search.degeneracy import peeling_order
 from gbnn_graph._search.maximum.classes import classes_of
 from gbnn_graph._search.maximum.dense import Numbered

@@ -19,7 +19,8 @@ from typing import NamedTuple
 import numpy as np
 
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.maximum.classes import Classes, tight_classes
 from gbnn_graph._search.maximum.dense import Branching, Numbered, Sampling
 from gbnn_graph._search.maximum.local import Walk, offer_greedy

@@ -10,7 +10,8 @@ import threading
 from types import ModuleType
 
 from gbnn_graph._kernels.clock import paused
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.partite.choices import Choices
 from gbnn_graph._search.partite.dense import Aim, Packed, PackedSearch
 from gbnn_graph._search.partite.product import Factors, jobs_for_product

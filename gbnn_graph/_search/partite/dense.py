@@ -9,7 +9,8 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import LANES
 from gbnn_graph._runtime.budget import UNLIMITED
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.partite import layout, packing, search, tree
 from gbnn_graph._search.partite.choices import Choices
 from gbnn_graph.errors import InputError

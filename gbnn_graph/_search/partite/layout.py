@@ -24,6 +24,7 @@ from gbnn_graph._kernels.arrays import (
 )
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.fields import integers, viewer
+from gbnn_graph._kernels.sorting import sort
 from gbnn_graph._kernels.words import unsigned
 
 OPEN = 0x8000  # a part's open bit
@@ -102,19 +103,12 @@ def plan(bounds: Indices, parts: int, shape: Indices) -> None:
 
 
 @inline
+def _is_heavier(weights: Array, u: int, v: int) -> bool:
+    return weights[u] > weights[v] or (weights[u] == weights[v] and u < v)
+
+
+@inline
 def heaviest_first(vertices: Indices, bounds: Indices, parts: int, weights: Array) -> None:
-    """Sort the vertices of each part by falling weight, and then by number. A Shell sort needs no memory."""
+    """Sort the vertices of each part by falling weight, and then by number."""
     for part in range(parts):
-        start, stop = bounds[part], bounds[part + 1]
-        gap = stop - start
-        while gap > 1:
-            gap = gap * 5 // 11 if gap > 4 else 1
-            for i in range(start + gap, stop):
-                v, j = vertices[i], i
-                while j >= start + gap:
-                    u = vertices[j - gap]
-                    if weights[u] > weights[v] or (weights[u] == weights[v] and u < v):
-                        break
-                    vertices[j] = u
-                    j -= gap
-                vertices[j] = v
+        sort(vertices, bounds[part], bounds[part + 1], _is_heavier, weights)

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._runtime.scheduler import Incumbent, Job
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.partite.choices import Choices
 from gbnn_graph._search.partite.dense import Aim
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST

@@ -10,8 +10,9 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
-from gbnn_graph._runtime.scheduler import Incumbent, Job, run_jobs, stream_jobs
+from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
 from gbnn_graph._runtime.vertex_sets import common_neighbors
 from gbnn_graph._runtime.weights import total
 from gbnn_graph._search.partite.choices import Choices

@@ -14,7 +14,7 @@ from gbnn_graph._kernels.arrays import (
     Words,
 )
 from gbnn_graph._kernels.decorators import inline, kernel
-from gbnn_graph._kernels.sorted_rows import holds
+from gbnn_graph._kernels.sorting import holds
 from gbnn_graph._kernels.words import unsigned
 from gbnn_graph._search.partite import workspace
 from gbnn_graph._search.partite.layout import heaviest_first

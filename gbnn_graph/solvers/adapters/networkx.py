@@ -12,8 +12,8 @@ from networkx.algorithms.clique import MaxWeightClique
 
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget, OutOfTime
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
-from gbnn_graph._runtime.scheduler import Incumbent
 from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph._search.problem import admits
 from gbnn_graph.graph import Graph, PartiteGraph

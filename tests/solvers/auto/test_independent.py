@@ -11,7 +11,7 @@ from hypothesis import given
 import gbnn_graph as gg
 from gbnn_graph import maximum_independent_set, minimum_vertex_cover
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.scheduler import Incumbent
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._search.independent import start
 from gbnn_graph._search.independent.branching import Branching
 from gbnn_graph._search.independent.editable import editable

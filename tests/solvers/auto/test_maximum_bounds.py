@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 import gbnn_graph as gg
 from gbnn_graph._kernels.bits import pack
 from gbnn_graph._runtime.budget import UNLIMITED, Budget
-from gbnn_graph._runtime.scheduler import Incumbent, run_jobs
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.scheduler import run_jobs
 from gbnn_graph._search.maximum.dense import Branching, Numbered, Sampling
 from gbnn_graph._search.maximum.weights import UNIT_WEIGHTS
 from gbnn_graph.graph.internal import Dense

@@ -39,7 +39,7 @@ from gbnn_graph._kernels.bits import pack
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.fields import integers, viewer
 from gbnn_graph._kernels.words import clear_bit, has_bit, list_bits, unsigned
-from gbnn_graph._runtime.scheduler import Incumbent
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._search.partite.reasoning.conflicts import Conflicts, Sets
 from gbnn_graph._search.partite.reasoning.scale import ROUNDING, Scale
 from gbnn_graph._search.partite.reasoning.steps import CALL, STEP, Meter, Steps

@@ -1,0 +1,36 @@
+"""What a search has found so far."""
+
+import math
+import threading
+from collections.abc import Sequence
+from typing import Any
+
+
+class Incumbent:
+    """The best clique so far; or, for a search that counts or lists, its count or its newest cliques.
+
+    The jobs of one search share it, and may report to it from several threads.
+    """
+
+    def __init__(self) -> None:
+        self.best: Sequence[int] | None = None
+        self.weight: float = 0
+        self.ceiling: float | None = None  # the search ends once the weight reaches this
+        self.bound: float = math.inf  # no clique is heavier than both this and the best; for reports only
+        self.count = 0
+        self.cliques: list[Any] = []  # cliques or blocks of them: found, and not yet handed to the caller
+        self._lock = threading.Lock()
+
+    @property
+    def enough(self) -> bool:
+        """Whether the caller has what it is waiting for."""
+        return bool(self.cliques) or (self.ceiling is not None and self.weight >= self.ceiling)
+
+    def add(self, count: int) -> None:
+        with self._lock:
+            self.count += count
+
+    def offer(self, clique: Sequence[int], weight: float) -> None:
+        with self._lock:
+            if self.best is None or weight > self.weight:
+                self.weight, self.best = weight, clique
