@@ -12,7 +12,7 @@ __all__ = ["Auto"]
 
 # For each `Task.search`: its module, the function that answers, and the one that lists.
 _SEARCHES = {
-    "partite": ("partite.start", "solve_across", "iterate_across"),
+    "partite": ("partite.solve", "solve", "iterate"),
     "independent": ("independent.start", "solve"),
     "maximum": ("largest", "maximum"),
     "listing": ("maximal.start", "solve", "iterate"),

@@ -26,7 +26,7 @@ from gbnn_graph._search.maximum.dense import Branching, Numbered, Sampling
 from gbnn_graph._search.maximum.local import Walk, offer_greedy
 from gbnn_graph._search.maximum.rivals import rival_orders
 from gbnn_graph._search.maximum.search import SLICE
-from gbnn_graph._search.partite.start import jobs_across_classes
+from gbnn_graph._search.partite.solve import jobs_across_classes
 
 _QUICK = 128  # So few vertices are often searched sooner than local search is set up.
 _NEAR = 0.7  # A colouring looks tight if a known clique meets this share of its classes.

@@ -65,7 +65,7 @@ def _bound(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> float
     return total(heaviest, range(len(heaviest)))
 
 
-def solve_across(graph: PartiteGraph, request: Request) -> Answer:
+def solve(graph: PartiteGraph, request: Request) -> Answer:
     """Answer a request for the first or the heaviest clique across the parts, or for their number."""
     start, budget, incumbent = clock(), Budget(request), Incumbent()
     if request.initial is not None and request.weights is not None:
@@ -86,7 +86,7 @@ def solve_across(graph: PartiteGraph, request: Request) -> Answer:
     return Answer(status, clique, incumbent.count, budget.nodes, built)
 
 
-def iterate_across(graph: PartiteGraph, request: Request) -> Cliques:
+def iterate(graph: PartiteGraph, request: Request) -> Cliques:
     """Yield the vertex indices of each clique across the parts."""
     start, budget, incumbent = clock(), Budget(request), Incumbent()
     jobs = _first_jobs(graph, request, incumbent)
