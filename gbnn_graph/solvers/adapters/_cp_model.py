@@ -102,7 +102,7 @@ def model_for(cp_model: Any, graph: Graph, request: Request, objective: Objectiv
         part, members = partition_of(graph).part, partition_of(graph).members.tolist()
         for start, stop in pairwise(partition_of(graph).bounds.tolist()):
             model.add_exactly_one(taken[v] for v in members[start:stop])
-    independent = task.search == "independent"
+    independent = task.kind != "clique"
     if not independent and order > _FEW_VERTICES and 2 * graph.number_of_edges() < _THIN * order**2:
         _count_neighbors(model, taken, adjacency)
     else:
