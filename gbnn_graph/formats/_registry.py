@@ -1,21 +1,21 @@
 """The formats, and how to tell which one a file has.
 
-A format's module has ``read(data, reading) -> Graph`` and ``write(graph, lost) -> Iterable[bytes]``. A reader
-may return a `PartiteGraph` with edges inside its parts, which `gbnn_graph.read` then deals with. A writer
+A format has ``read(data, reading) -> Graph`` and ``write(graph, lost) -> Iterable[bytes]``. A reader may
+return a `PartiteGraph` with edges inside its parts, which `gbnn_graph.read` then deals with. A writer
 raises, and adds to the list `lost` what it cannot hold, before it returns; only the bytes come lazily.
 """
 
-import importlib
 import re
+from collections.abc import Callable, Iterable
 from pathlib import PurePath
-from types import ModuleType
+from typing import NamedTuple
 
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.errors import InputError
-from gbnn_graph.formats._foreign import refuse_foreign
-from gbnn_graph.formats._shared.streams import PACKERS, without_mark
+from gbnn_graph.formats._text import PACKERS, Reading, without_mark
+from gbnn_graph.graph import Graph
 
-SUFFIXES = {
+_SUFFIXES = {
     "dimacs": (".clq", ".col", ".mis", ".dimacs", ".wclq"),
     "dimacs-binary": (".b",),
     "graphml": (".graphml",),
@@ -54,20 +54,91 @@ _PROBLEM_LINE = rb"(?im)^[ \t]*p[ \t]+[a-z]\S*[ \t]+\d+[ \t]+\d+"
 _DIMACS_BODY = rb"(?i)(c\b.*\s+)*+(e[ \t]+\d+[ \t]+\d+\s+){2}"
 
 
-def module_of(format: str) -> ModuleType:
-    return importlib.import_module(f"{__package__}._graphs.{format.replace('-', '_')}")
+class _Format(NamedTuple):
+    read: Callable[[bytes, Reading], Graph]
+    write: Callable[[Graph, list[str]], Iterable[bytes]]
+
+
+def functions_of(format: str) -> _Format:
+    """The reader and the writer of a format. Only its own file is imported, so that a script starts soon."""
+    match format:
+        case "dimacs":
+            from gbnn_graph.formats import _dimacs
+
+            return _Format(_dimacs.read, _dimacs.write)
+        case "dimacs-binary":
+            from gbnn_graph.formats import _dimacs
+
+            return _Format(_dimacs.read_binary, _dimacs.write_binary)
+        case "pace":
+            from gbnn_graph.formats import _dimacs
+
+            return _Format(_dimacs.read_pace, _dimacs.write_pace)
+        case "edgelist":
+            from gbnn_graph.formats import _edge_list
+
+            return _Format(_edge_list.read, _edge_list.write)
+        case "csv":
+            from gbnn_graph.formats import _edge_list
+
+            return _Format(_edge_list.read, _edge_list.write_csv)
+        case "tsv":
+            from gbnn_graph.formats import _edge_list
+
+            return _Format(_edge_list.read, _edge_list.write_tsv)
+        case "graph6":
+            from gbnn_graph.formats import _graph6
+
+            return _Format(_graph6.read, _graph6.write)
+        case "sparse6":
+            from gbnn_graph.formats import _graph6
+
+            return _Format(_graph6.read_sparse6, _graph6.write_sparse6)
+        case "graphml":
+            from gbnn_graph.formats import _graphml
+
+            return _Format(_graphml.read, _graphml.write)
+        case "gml":
+            from gbnn_graph.formats import _gml
+
+            return _Format(_gml.read, _gml.write)
+        case "json":
+            from gbnn_graph.formats import _json
+
+            return _Format(_json.read, _json.write)
+        case "mtx":
+            from gbnn_graph.formats import _mtx
+
+            return _Format(_mtx.read, _mtx.write)
+        case "metis":
+            from gbnn_graph.formats import _metis
+
+            return _Format(_metis.read, _metis.write)
+        case "pajek":
+            from gbnn_graph.formats import _pajek
+
+            return _Format(_pajek.read, _pajek.write)
+        case "matrix":
+            from gbnn_graph.formats import _matrix
+
+            return _Format(_matrix.read, _matrix.write)
+        case "dot":
+            from gbnn_graph.formats import _dot
+
+            return _Format(_dot.read, _dot.write)
+    raise unknown("format", format, _SUFFIXES)
 
 
 def _of_suffix(suffix: str) -> str | None:
-    return next((format for format, suffixes in SUFFIXES.items() if suffix in suffixes), None)
+    return next((format for format, suffixes in _SUFFIXES.items() if suffix in suffixes), None)
 
 
 def format_named(format: object) -> str:
     """The format that a user means by a name or a suffix."""
     word = str(format).lower().replace("_", "-").lstrip(".")
-    found = word if word in SUFFIXES else _OTHER_NAMES.get(word) or _of_suffix(f".{word}")
+    found = word if word in _SUFFIXES else _OTHER_NAMES.get(word) or _of_suffix(f".{word}")
     if found is None:
-        raise unknown("format", format, SUFFIXES)
+        raise unknown("format", format, _SUFFIXES)
     return found
 
 
@@ -95,7 +166,7 @@ def _by_content(data: bytes) -> str:
     if _is_binary_dimacs(data):
         return "dimacs-binary"
     head = without_mark(data[:_HEAD], "ignore").replace(b"\r\n", b"\n").replace(b"\r", b"\n").lstrip()
-    refuse_foreign(head)
+    _refuse_foreign(head)
     if data.startswith(b"PK\x03\x04"):
         return "memory"
     for format, sign in _SIGNS.items():
@@ -126,9 +197,55 @@ def format_to_write(name: str, format: str | None) -> str:
     if chosen is None and ".txt" in PurePath(name.lower()).suffixes[-2:]:
         return "edgelist"
     if chosen is None:
-        suffixes = ", ".join(own[0] for format, own in SUFFIXES.items() if own and format != "memory")
+        suffixes = ", ".join(own[0] for format, own in _SUFFIXES.items() if own and format != "memory")
         raise InputError(
             f"cannot tell which format to write from {repr(name) if name else 'a file without a name'}: "
             f"pass format (--to), or end the name in one of {suffixes}"
         )
     return chosen
+
+
+# Other tools' formats, which are not read, and would pass for an edge list or get a puzzling error.
+
+
+_FOREIGN_SIGNS = {  # of the start of a text, without its leading white space
+    "HTML": rb"(?i)(<[?!][^>]*+>\s*+)*+<(html|table|div)\b[^>]*>\s*<",
+    "LEDA": rb"(#.*\s+)*+LEDA\.GRAPH",
+    "UCINET's DL": rb"(?i)dl[\s,]+(n[rcm]?|format)\s*=|dl\s+n\s+\d+\s+(format|data|labels)",
+    "GUESS's GDF": rb"(?i)nodedef>",
+    "Netdraw's VNA": rb"(?i)\*(node|tie) (data|properties)",
+    "Tulip's TLP": rb"\(tlp\b",
+    "SteinLib's STP": rb"(?i)33D32945|section (graph|comment)\s+(nodes|name)\b",
+    "Ligra's adjacency graph": rb"(Weighted)?AdjacencyGraph\s+\d+\s*\n",
+    "TSPLIB": rb"NAME\s*:.*\s+(TYPE|COMMENT)\s*:",
+    "a list of gSpan's t, v and e lines": rb"t (# )?\d+.*\nv \d+ \d",
+    "LaTeX": rb"(%.*\s+)*+\\(documentclass|begin)\b",
+    "a table in Markdown": rb"\|.*\|\s*\n\|[-:| ]+\|",
+    "networkx's drawing as text": "[╙╟]|\\+-- ".encode(),
+    "Mermaid": rb"(graph|flowchart) (TD|TB|BT|LR|RL)\s*\n",
+    "YAML": rb"(---\s*\n|%YAML|!!python/|- .*\n(- |  ))",
+    "a pickle": rb"\x80[\x02-\x05]",
+    "NumPy's .npy": rb"\x93NUMPY",
+    "Parquet": rb"PAR1\x15",
+    "an Excel workbook": rb"\xd0\xcf\x11\xe0|PK\x03\x04(?s:.{26})(\[Content_Types\]|_rels/|docProps/|xl/)",
+}
+
+
+def _is_trivial_graph_format(head: bytes) -> bool:
+    """It has a line for each vertex, a lone #, and then a line for each edge among those vertices."""
+    above, mark, below = head.partition(b"\n#\n")
+    if not mark or head.startswith((b"#", b"%")):
+        return False
+    vertices = [line.split()[0] for line in above.split(b"\n") if line.strip()]
+    ends = {end for line in below.split(b"\n") for end in line.split()[:2]}
+    return len(set(vertices)) == len(vertices) and bool(ends) and ends <= set(vertices)
+
+
+def _refuse_foreign(head: bytes) -> None:
+    """Raise if a text starts as a format that is not read. Its lines end in line feeds."""
+    name = next((name for name, sign in _FOREIGN_SIGNS.items() if re.match(sign, head)), None)
+    if name or _is_trivial_graph_format(head):
+        raise InputError(
+            f"this is {name or 'the Trivial Graph Format'}, which is not read; "
+            "save the graph as GraphML or as an edge list"
+        )

@@ -14,10 +14,9 @@ It is not for users, and may change in any release.
 # mypy: implicit-reexport
 # ruff: noqa: F401
 
-from gbnn_graph.formats._read import read_all
+from gbnn_graph.formats._files import read_all
+from gbnn_graph.formats._messages import read_messages, read_probes
 from gbnn_graph.formats._registry import format_of, format_to_write, told_by_name
-from gbnn_graph.formats._shared.streams import content_of
-from gbnn_graph.formats._sheets.cells import Dialect, first_few
-from gbnn_graph.formats._sheets.messages import read_messages, read_probes
-from gbnn_graph.formats._sheets.sheet import Sheet
-from gbnn_graph.formats._sheets.spellings import ERASED, printed
+from gbnn_graph.formats._sheet import Dialect, Sheet
+from gbnn_graph.formats._symbols import ERASED, printed
+from gbnn_graph.formats._text import content_of, first_few

@@ -3,6 +3,7 @@
 import numbers
 import operator
 import os
+import re
 import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -10,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Indices
-from gbnn_graph._support.end_names import named_ends
 from gbnn_graph._support.interrupts import batches, interruptible
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._adjacency import from_pairs
@@ -21,6 +21,38 @@ from gbnn_graph.graph._labels import Labels, in_fixed_order
 from gbnn_graph.graph._limits import check_size
 
 _ADVICE = "; if the rows hold more than the two ends, say where those are, as in columns=(0, 1)"
+# The names that people give to the two ends of an edge, as columns of a DataFrame or a file.
+_NAMES_OF_ENDS = (
+    ("source", "target"),
+    ("source", "destination"),
+    ("sourceid", "targetid"),
+    ("src", "dst"),
+    ("src", "dest"),
+    ("from", "to"),
+    ("fromnodeid", "tonodeid"),
+    ("node1", "node2"),
+    ("nodea", "nodeb"),
+    ("vertex1", "vertex2"),
+)
+
+
+def plain_name(name: object) -> str:
+    """A column's name without its case and its punctuation."""
+    return re.sub(r"[ _.-]", "", str(name).lower())
+
+
+def named_ends(names: Iterable[object]) -> tuple[int, int] | None:
+    """The positions, in rising order, of the two names that say that they are the ends, if two do.
+
+    >>> named_ends(["weight", "To", "From"]), named_ends(["cook", "day"])
+    ((1, 2), None)
+    """
+    plain = list(map(plain_name, names))
+    for pair in _NAMES_OF_ENDS:
+        if set(pair) <= set(plain):
+            first, second = sorted(map(plain.index, pair))
+            return first, second
+    return None
 
 
 def _two(columns: Any) -> list[Any]:

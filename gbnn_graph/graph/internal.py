@@ -17,6 +17,7 @@ from gbnn_graph.graph._columns import Columns, column, from_records, present, to
 from gbnn_graph.graph._convert import has_parts, is_instance
 from gbnn_graph.graph._ends import numbered_integers
 from gbnn_graph.graph._export import igraph_copy
+from gbnn_graph.graph._from_edges import named_ends, plain_name
 from gbnn_graph.graph._graph import Graph, PartiteGraph, assemble, assemble_partite
 from gbnn_graph.graph._labels import Labels, in_fixed_order, looked_up
 from gbnn_graph.graph._limits import MAX_EDGES, MAX_MATRIX_VERTICES, check_matrix, check_size

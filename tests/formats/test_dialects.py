@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph.formats._shared.scanning import Block
+from gbnn_graph.formats._text import Block
 from tests.formats.support import RICH, parse, written
 
 KITE = [(1, 2), (1, 3), (2, 3), (3, 4)]

@@ -16,7 +16,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph.formats._graphs import json as node_link
 from gbnn_graph.formats.internal import Dialect, content_of, read_messages
 from gbnn_graph.graph.internal import Labels, assemble, from_pairs
 from tests.formats.support import READABLE, RICH, again, parse, written
@@ -81,15 +80,12 @@ def test_a_packed_bit_matrix_may_be_one_long_line():
 
 @given(
     st.lists(st.sampled_from([1, "}, {", '"}]', [{}, {}], {"a": [{"b": 1}, {}]}]), min_size=2, max_size=9),
-    st.integers(1, 60),
     st.sampled_from([None, 1]),
 )
-def test_json_reads_the_same_wherever_it_is_cut_into_stretches(notes, stretch, indent):
+def test_json_keeps_nested_attributes_in_any_order_of_its_lists(notes, indent):
     nodes = [{"id": v, "note": note} for v, note in enumerate(notes)]
     edges = [{"source": v - 1, "target": v, "note": notes[v]} for v in range(1, len(notes))]
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(node_link, "_AT_ONCE", stretch)
-        graph = parse(json.dumps({"links": edges, "nodes": nodes, "more": nodes}, indent=indent).encode())
+    graph = parse(json.dumps({"links": edges, "nodes": nodes, "more": nodes}, indent=indent).encode())
     assert graph.edges() == list(pairwise(range(len(notes))))
     assert graph.attribute("note") == dict(enumerate(notes))
 

@@ -230,7 +230,7 @@ def test_a_failure_halfway_leaves_the_old_file(tmp_path, monkeypatch):
         yield b"e 1 2\n"
         raise KeyboardInterrupt
 
-    monkeypatch.setattr("gbnn_graph.formats._shared.printing.edges", edges)
+    monkeypatch.setattr("gbnn_graph.formats._writing.edge_lines", edges)
     (tmp_path / "g.clq").write_text("old")
     with pytest.raises(KeyboardInterrupt):
         gg.write(gg.Graph([1, 2], [(1, 2)]), tmp_path / "g.clq")

@@ -7,9 +7,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph.formats._sheets.cells import Dialect, read_rows, tidy
-from gbnn_graph.formats._sheets.messages import read_messages, read_probes
-from gbnn_graph.formats._sheets.spellings import printed
+from gbnn_graph.formats._messages import read_messages, read_probes
+from gbnn_graph.formats._sheet import Dialect, read_rows
+from gbnn_graph.formats._symbols import printed
+from gbnn_graph.formats._table import tidy
 
 CLEAN = "animal,legs,home\nowl,2,old forêt\nfox,4,\nfrog,4,pond\n"
 NAMES = ["animal", "legs", "home"]

@@ -1,0 +1,119 @@
+"""METIS: a header ``VERTICES EDGES [FMT [NCON]]``, and then a line for each vertex with its neighbours.
+
+The three digits of FMT say whether a line starts with a size, whether NCON weights follow, and whether each
+neighbour is followed by the weight of its edge. A blank line is a vertex too, and a comment starts with %.
+"""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gbnn_graph._kernels.arrays import Array
+from gbnn_graph.errors import InputError
+from gbnn_graph.formats import _writing
+from gbnn_graph.formats._text import Reading, as_lines, blocks, decoded, joined, line_at, line_error
+from gbnn_graph.graph import Graph, PartiteGraph
+from gbnn_graph.graph.internal import Columns, Labels, adjacency_of, assemble, check_size, from_pairs
+
+_TOP = re.compile(rb"(?:\s*+[%#].*+)*+\s*+(.*)\n?")
+_HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*", re.ASCII)
+
+
+class _Header(NamedTuple):
+    order: int
+    edges: int
+    names: list[str]  # of the numbers with which each line starts
+    step: int  # 2 if a weight follows each neighbour, and else 1
+    line: int
+    end: int  # where the lines of the vertices start
+
+
+def _header(text: bytes) -> _Header:
+    top: Any = _TOP.match(text)
+    line, found = line_at(text, top.start(1)), _HEADER.fullmatch(decoded(top[1]))
+    if found is None:
+        raise line_error(line, "expected the header of METIS, 'VERTICES EDGES [FMT [NCON]]'", decoded(top[1]))
+    order, edges = int(found[1]), int(found[2])
+    check_size(order, edges)
+    has_size, has_weights, has_edge_weights = map(int, (found[3] or "").zfill(3))
+    weights = ["weight", *(f"weight_{at}" for at in range(2, int(found[4] or 1) + 1))]
+    return _Header(
+        order, edges, ["size"] * has_size + weights * has_weights, 1 + has_edge_weights, line, top.end()
+    )
+
+
+def _lines(text: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
+    """For each block, its arcs in an array (2, arcs), and its leading numbers in one (names, rows)."""
+    lead, comments = len(header.names), 0
+    for block in blocks(text, header.line + 1, start=header.end):
+        rows = block.uncommented()
+        comments_above = comments + rows - np.arange(len(rows))
+        vertices = block.lines[rows] - header.line - 1 - comments_above
+        comments += len(block.lines) - len(rows)
+        block.require(rows, vertices < header.order, f"the header declares only {header.order} vertices")
+        degrees, rest = np.divmod(block.width[rows] - lead, header.step)
+        block.require(rows, (degrees >= 0) & (rest == 0), "a weight that the header declares is missing")
+        leading = np.zeros((lead, len(rows)), np.int64)
+        for at in range(lead):
+            leading[at], valid = block.integers(rows, at)
+            block.require(rows, valid, f"expected a whole number as the {header.names[at]}")
+        targets = block.vertex_lists(rows, lead, degrees, header.order, header.step)
+        yield np.array([vertices.repeat(degrees), targets], np.int32), leading
+
+
+def read(data: bytes, reading: Reading) -> Graph:
+    text = as_lines(data, any_length=True)
+    header = _header(text)
+    blocks = list(_lines(text, header))
+    arcs = joined([arcs for arcs, _ in blocks])
+    u, v = arcs
+    # A loop is listed once. Some writers declare the arcs, and a directed file has only those.
+    if 2 * header.edges not in (len(u), len(u) + np.count_nonzero(u == v), 2 * len(u)):
+        hint = "; is the file cut short?" * (len(u) < 2 * header.edges)
+        raise InputError(
+            f"{header.edges} edges declared, which take {2 * header.edges} neighbours, {len(u)} found{hint}"
+        )
+    if arc := reading.one_way(arcs):
+        first, second = (end + 1 for end in arc)
+        reading.directed(
+            f"vertex {first} lists {second}, which does not list it, unless the file is cut short"
+        )
+    columns: Columns = {}
+    for at, name in enumerate(header.names):
+        columns[name] = list(chain.from_iterable(leading[at].tolist() for _, leading in blocks))
+        if len(columns[name]) < header.order:
+            raise InputError(f"{header.order} vertices declared, {len(columns[name])} found with a {name}")
+    if header.step == 2 and len(u):
+        reading.edge_attributes.add("weight")
+    if not reading.undirected:  # each edge is there twice
+        u, v = u[u < v], v[u < v]
+    return assemble(Labels(range(1, header.order + 1)), from_pairs(header.order, u, v), columns)
+
+
+def _weight(value: Any) -> int:
+    weight = _writing.scalar(value)
+    if isinstance(weight, str) or not 0 <= weight < 10**18 or weight != int(weight):
+        raise _writing.Unwritable
+    return int(weight)
+
+
+def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
+    def all_weights(weights: Iterable[Any]) -> list[int]:
+        if len(whole := list(map(_weight, weights))) < len(graph):
+            raise _writing.Unwritable
+        return whole
+
+    _writing.numbered(graph, 1, lost)
+    if isinstance(graph, PartiteGraph):
+        lost.append("the parts")
+    weights = _writing.columns(graph, lost, lambda name: name == "weight", all_weights).get("weight")
+    sparse = adjacency_of(graph).sparse()
+    lines = (
+        " ".join(map(str, ([weights[v]] if weights else []) + (sparse.targets[a:b] + 1).tolist())) + "\n"
+        for v, (a, b) in enumerate(pairwise(sparse.starts.tolist()))
+    )
+    header = f"{len(graph)} {graph.number_of_edges()}{' 10' if weights else ''}\n"
+    return chain([header.encode()], map(str.encode, lines))

@@ -1,0 +1,159 @@
+"""Pajek: ``*Vertices n`` with their labels, and then edges or arcs, as pairs, lists or a matrix."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from gbnn_graph._kernels.arrays import Array, Indices
+from gbnn_graph.errors import InputError
+from gbnn_graph.formats import _writing
+from gbnn_graph.formats._text import Block, Reading, as_lines, blocks, decoded, joined, label_of, line_error
+from gbnn_graph.graph import Graph
+from gbnn_graph.graph.internal import (
+    Columns,
+    Labels,
+    Partition,
+    assemble,
+    check_size,
+    column,
+    from_pairs,
+    with_parts,
+)
+
+_HEADING = re.compile(rb"\n[ \t]*+\*([A-Za-z]*+)(.*+)")
+_VERTEX = re.compile(r'\s*([0-9]{1,18})(?:\s+(?:"((?:\\"|[^"])*)"|([^\s"]\S*)).*)?\s*')
+_OF_A_PROJECT = ("partition", "vector", "permutation", "cluster", "hierarchy")  # each has its own *Vertices
+
+
+class _Section(NamedTuple):
+    kind: str
+    numbers: list[int]  # that lead the rest of its heading
+    line: int
+    body: bytes
+
+    def fault(self, cause: str) -> InputError:
+        return InputError(f"line {self.line}: {cause}")
+
+    def blocks(self) -> Iterator[tuple[Block, Indices]]:
+        """Each block, with its rows that are no comments."""
+        for block in blocks(self.body, self.line):
+            yield block, block.uncommented()
+
+
+def _sections(text: bytes) -> Iterator[_Section]:
+    """The sections of the network, without the vectors and partitions that a project has beside it."""
+    text, line, done, is_beside = b"\n" + text, 0, 0, False
+    headings = list(_HEADING.finditer(text))
+    for heading, end in zip(headings, [*(each.start() for each in headings[1:]), len(text)], strict=False):
+        line, done = line + text.count(b"\n", done, heading.end()), heading.end()
+        kind = heading[1].decode().lower()
+        is_beside = kind in _OF_A_PROJECT or (is_beside and kind == "vertices")
+        leading: Any = re.match(rb"(\s+\d{1,18}\b)*", heading[2])
+        if not is_beside and kind != "network":
+            yield _Section(kind, list(map(int, leading[0].split())), line, text[done:end])
+
+
+def _labels(section: _Section, order: int) -> tuple[Sequence[Any], Columns]:
+    """The labels if they tell all vertices apart; or else the numbers, and ``label`` is an attribute."""
+    words: dict[int, str] = {}
+    for line, text in enumerate(decoded(section.body).split("\n"), section.line):
+        if not text.strip() or text.lstrip().startswith(("%", "#")):
+            continue
+        found = _VERTEX.fullmatch(text)
+        if found is None or not 1 <= int(found[1]) <= order or int(found[1]) - 1 in words:
+            raise line_error(line, f"expected a new vertex from 1 to {order}, and perhaps its label", text)
+        word = found[2] or found[3] or found[1].lstrip("0")
+        words[int(found[1]) - 1] = word.replace('\\"', '"').replace("&#34;", '"')
+    numbers = range(1, order + 1)
+    if all(word == str(v + 1) for v, word in words.items()):
+        return numbers, {}
+    are_few = order > 1000 + 16 * len(words)  # a short file must not take the room of a long list
+    labels = [] if are_few else [label_of(words[v]) if v in words else v + 1 for v in range(order)]
+    return (labels, {}) if len(set(labels)) == order else (numbers, {"label": column(order, words)})
+
+
+def _pairs(section: _Section, order: int, reading: Reading) -> Iterator[Array]:
+    found = 0
+    for block, rows in section.blocks():
+        yield block.vertex_pairs(rows, 0, order)
+        found += len(rows)
+        if (
+            "weight" not in reading.edge_attributes
+            and (block.reals(rows[block.width[rows] > 2], 2) != 1).any()
+        ):
+            reading.edge_attributes.add("weight")  # 1 is what writers put for no weight
+    if section.numbers and found < section.numbers[0]:
+        reading.doubts.append(
+            f"line {section.line} declares {section.numbers[0]} edges, and {found} follow it"
+        )
+
+
+def _lists(section: _Section, order: int) -> Iterator[Array]:
+    for block, rows in section.blocks():
+        degrees = block.width[rows] - 1
+        sources = block.vertex_lists(rows, 0, np.ones_like(degrees), order).repeat(degrees)
+        yield np.array([sources, block.vertex_lists(rows, 1, degrees, order)])
+
+
+def _matrix(section: _Section, order: int, left: int | None, reading: Reading) -> Array:
+    """The set entries. A two-mode network has only the rows of one side and the columns of the other."""
+    shape = (order, order) if left is None else (left, order - left)
+    try:
+        values = np.array(re.sub(rb"%.*", b"", section.body).split(), np.float64).reshape(shape)
+    except ValueError:
+        raise section.fault(f"expected {shape[0]} rows of {shape[1]} numbers after this line") from None
+    if ((values != 0) & (values != 1)).any():
+        reading.edge_attributes.add("weight")
+    u, v = values.nonzero()
+    return np.array([u, v + (left or 0)])
+
+
+def read(data: bytes, reading: Reading) -> Graph:
+    first, *sections = list(_sections(as_lines(data))) or [_Section("", [], 1, b"")]
+    if first.kind != "vertices" or not first.numbers or max(first.numbers) > first.numbers[0]:
+        raise first.fault("expected '*Vertices N', or '*Vertices N M' if the first M are one side")
+    order, left = [*first.numbers, None][:2]
+    assert order is not None
+    check_size(order)
+    edges: list[Array] = []
+    arcs: list[Array] = []
+    for section in sections:
+        # In a two-mode network, all arcs run from one side to the other, and their direction says nothing.
+        found = edges if section.kind.startswith("edges") or left is not None else arcs
+        if section.kind in ("edges", "arcs", "links"):
+            found += _pairs(section, order, reading)
+        elif section.kind in ("edgeslist", "arcslist"):
+            found += _lists(section, order)
+        elif section.kind == "matrix":
+            found.append(_matrix(section, order, left, reading))
+        elif section.kind == "vertices":
+            raise section.fault("a second network; a file must hold one")
+        else:
+            raise section.fault(f"the section *{section.kind} is not read")
+    if not sections:
+        reading.doubts.append("no section of edges follows the vertices; is the file cut short?")
+    labels, columns = _labels(first, order)
+    if arcs and (arc := reading.one_way(joined([*arcs, *edges, *(each[::-1] for each in edges)]))):
+        reading.directed(f"the arc from {labels[arc[0]]!r} to {labels[arc[1]]!r} has no reverse")
+    graph = assemble(Labels(labels), from_pairs(order, *joined(edges + arcs)), columns)
+    return graph if left is None else with_parts(graph, Partition.of_sizes(range(2), [left, order - left]))
+
+
+def _clean(text: str) -> str:
+    """Readers disagree on how a quote and a backslash are escaped."""
+    return "".join(
+        letter if letter.isprintable() and letter not in '"\\' else "_" for letter in text.replace("&#", "_#")
+    )
+
+
+def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
+    words = _writing.words(_writing.labels(graph, lost), _clean, lost)
+    _writing.shape_only(graph, lost)
+    vertices = (f'{v} "{word}"\n' for v, word in enumerate(words, 1))
+    return chain(
+        _writing.lines(chain([f"*Vertices {len(words)}\n"], vertices, ["*Edges\n"])),
+        _writing.edge_lines(graph, range(1, len(words) + 1), "{} ", "{}\n"),
+    )

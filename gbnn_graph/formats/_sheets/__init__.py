@@ -1,1 +1,0 @@
-"""The one reader and writer of CSV and TSV, for tables and edge lists alike."""
