@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from concurrent.futures import Executor
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -17,10 +16,10 @@ from gbnn_graph._kernels.bits import unpack
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.protocol import Request, Result, Solver, Status
 from gbnn_graph._runtime.vertex_sets import common_neighbors, is_clique
-from gbnn_graph._support.executors import completed, width
+from gbnn_graph._support.executors import completed, likely_workers
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph.internal import Labels, adjacency_of, assemble, assemble_partite, partition_of
+from gbnn_graph.graph.internal import adjacency_of, bare, partition_of
 
 _PIECES = 512  # whatever the executor, so that the node count does not depend on it
 _LOOK_CELLS = 50_000_000  # of adjacency matrices, for all the splits of a count
@@ -32,19 +31,6 @@ _Problem = tuple[PartiteGraph, Solver, Request]
 
 _problems: dict[str, _Problem] = {}
 _lock = threading.Lock()
-
-
-def bare(graph: Graph, first: int = 0, weights: Array | None = None) -> Any:
-    """The same graph numbered from `first`, without labels, names and attributes, which might not pickle.
-
-    Any `weights` become its attribute ``weight``.
-    """
-    labels = Labels(range(first, first + len(graph)))
-    columns = {} if weights is None else {"weight": weights.tolist()}
-    if not isinstance(graph, PartiteGraph):
-        return assemble(labels, adjacency_of(graph), columns)
-    partition = partition_of(graph)._replace(names=tuple(range(len(graph.part_names))))
-    return assemble_partite(labels, adjacency_of(graph), columns, partition)
 
 
 def _picks_left(graph: PartiteGraph, candidates: Indices, starts: Indices) -> Array:
@@ -109,7 +95,7 @@ def _count(token: str, problem: _Problem | None, pieces: list[_Piece]) -> list[R
 
 def _gather(executor: Executor, problem: _Problem, pieces: list[_Piece]) -> list[Result]:
     """The problem goes with the first task for each worker. Tasks that found none go in another round."""
-    workers, token = width(executor), secrets.token_hex(16)
+    workers, token = likely_workers(executor), secrets.token_hex(16)
     tasks = min(len(pieces), _TASKS_A_WORKER * workers)
     waiting = [pieces[i::tasks] for i in range(tasks)]
     results: list[Result] = []
@@ -119,7 +105,7 @@ def _gather(executor: Executor, problem: _Problem, pieces: list[_Piece]) -> list
                 (some, partial(_count, token, problem if i < workers else None, some))
                 for i, some in enumerate(waiting)
             ]
-            ended = list(completed(executor, calls, depth=2))
+            ended = list(completed(executor, calls))
             results += [result for _, share in ended for result in share or ()]
             waiting = [some for some, share in ended if share is None]
     finally:

@@ -1,6 +1,7 @@
 """The loop that runs calls on a `concurrent.futures.Executor`, whose workers may be on other machines."""
 
 import importlib
+import os
 import pickle
 from collections.abc import Callable, Generator, Iterable
 from concurrent import futures
@@ -13,18 +14,22 @@ from gbnn_graph.errors import InputError
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
-_UNKNOWN_WIDTH = 64
+_CLUSTER_WORKERS = 64
+AHEAD = 512  # calls that may be submitted and not yet done, which is enough to keep a large cluster busy
 
 
-def width(executor: Executor) -> int:
-    """About how many tasks an executor runs at once. Its interface does not say, but the usual ones do."""
+def check_executor(executor: object) -> None:
+    """Refuse anything but an executor. A Dask client has ``submit`` too, but gives futures of its own."""
     if not hasattr(executor, "submit") or hasattr(executor, "get_executor"):
         hint = "; pass client.get_executor(pure=False)" * hasattr(executor, "get_executor")
         raise InputError(f"executor must be a concurrent.futures.Executor, not {executor!r}{hint}")
-    client: Any = getattr(executor, "_client", None)
-    if hasattr(client, "nthreads"):
-        return sum(client.nthreads().values()) or _UNKNOWN_WIDTH
-    return getattr(executor, "_max_workers", None) or _UNKNOWN_WIDTH
+
+
+def likely_workers(executor: Executor) -> int:
+    """A guess at how many calls an executor runs at once, since its interface does not say."""
+    check_executor(executor)
+    is_local = isinstance(executor, futures.ThreadPoolExecutor | futures.ProcessPoolExecutor)
+    return (os.cpu_count() or 1) if is_local else _CLUSTER_WORKERS
 
 
 class _Task:
@@ -57,12 +62,12 @@ class _Task:
 
 
 def completed(
-    executor: Executor | None, calls: Iterable[tuple[_Key, Callable[[], _Value]]], depth: int = 4
+    executor: Executor | None, calls: Iterable[tuple[_Key, Callable[[], _Value]]], ahead: int = AHEAD
 ) -> Generator[tuple[_Key, _Value], None, None]:
     """Take pairs (key, call), and yield (key, value) as each call ends. With no executor they run here.
 
-    Only `depth` calls for each worker are taken ahead, since they may carry much data. Closing the generator,
-    or an error in a call, cancels those that wait. A worker with another version raises `InputError`.
+    At most `ahead` calls are submitted at a time, since they may carry much data. Closing the generator, or
+    an error in a call, cancels those that wait. A worker with another version raises `InputError`.
     """
     if executor is None:
         yield from ((key, call()) for key, call in calls)
@@ -71,7 +76,7 @@ def completed(
     running: dict[Future[Any], _Key] = {}
     try:
         while True:
-            for key, call in islice(calls, max(0, depth * width(executor) - len(running))):
+            for key, call in islice(calls, ahead - len(running)):
                 running[executor.submit(_Task(call, executor))] = key
             if not running:
                 return

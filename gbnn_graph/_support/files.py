@@ -1,20 +1,17 @@
 """Safe writes: a file is replaced whole or not at all, and one process at a time changes it."""
 
 import contextlib
-import errno
 import io
-import itertools
 import os
 import stat
 import sys
-import time
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import BinaryIO
 
 from gbnn_graph.errors import InputError
 
-_DRAFTS_SWEPT = 8  # more would be left only if more writers of one file were killed together
+REPORT = "report.md"
 _MAX_LINKS = 40
 
 
@@ -38,147 +35,93 @@ def _descriptor(path: Path) -> int | None:
     return None
 
 
-def _claim(stream: BinaryIO, draft: str) -> bool:
-    """Mark an open draft as in use, unless a living writer has. The mark goes when its process does.
-
-    Only the holder of the mark may remove or rename a draft. Raises `OSError` where marks cannot be made.
-    """
-    if sys.platform == "win32":
-        raise OSError("an open file needs no mark, since it cannot be removed")
-    import fcntl
-
-    with contextlib.suppress(BlockingIOError, FileNotFoundError):
-        fcntl.flock(stream, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        return os.path.samestat(os.fstat(stream.fileno()), os.lstat(draft))
-    return False
+def _hidden_beside(target: Path, suffix: str) -> Path:
+    """The name is cut, so that it stays within what a file system allows."""
+    return target.with_name(f".{target.name[:50]}.{suffix}")
 
 
-def _new_draft(target: Path) -> tuple[BinaryIO, str]:
-    """Open a temporary file beside `target`, after removing those that killed writers have left.
-
-    Drafts are numbered, so that they are found without listing a folder that may be large.
-    """
-    stem = os.path.join(target.parent, f".{target.name[:50]}")
-    for draft in filter(os.path.isfile, (f"{stem}.{number}.tmp" for number in range(_DRAFTS_SWEPT))):
+def _copy_permissions(old: os.stat_result, stream: BinaryIO) -> None:
+    """Give an open file the group, owner and permissions of another, as far as this user may."""
+    if sys.platform != "win32":
         with contextlib.suppress(OSError):
-            if sys.platform == "win32":
-                os.unlink(draft)
-            with open(draft, "r+b") as stray:
-                if _claim(stray, draft):
-                    os.unlink(draft)
-    drafts = (f"{stem}.{number}.tmp" for number in itertools.count())
-    while True:
-        with contextlib.suppress(FileExistsError):
-            stream = open(draft := next(drafts), "xb")  # noqa: SIM115
-            with contextlib.suppress(OSError):  # without marks, nobody sweeps it either
-                if not _claim(stream, draft):  # another writer took it for a stray
-                    stream.close()
-                    continue
-            return stream, draft
-
-
-def _inherit(stream: BinaryIO, target: Path) -> None:
-    """Give a draft the group, owner and permissions of the file that it replaces, as far as this user may."""
-    if sys.platform != "win32" and target.exists():
+            os.fchown(stream.fileno(), -1, old.st_gid)
+            os.fchown(stream.fileno(), old.st_uid, -1)
         with contextlib.suppress(OSError):
-            old = target.stat()
-            with contextlib.suppress(OSError):
-                os.fchown(stream.fileno(), -1, old.st_gid)
-                os.fchown(stream.fileno(), old.st_uid, -1)
             os.fchmod(stream.fileno(), stat.S_IMODE(old.st_mode))
 
 
 @contextlib.contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def _through_temporary_file(path: Path) -> Iterator[BinaryIO]:
+    refuse_unwritable(path)
+    target = Path(os.path.realpath(path))
+    temporary = _hidden_beside(target, f"{os.urandom(6).hex()}.tmp")
+    try:
+        stream = temporary.open("xb")
+    except OSError as error:
+        raise InputError(f"cannot write {path}: {error.strerror}") from error
+    try:
+        with stream:
+            if target.exists():
+                _copy_permissions(target.stat(), stream)
+            yield stream
+            stream.flush()
+            os.fsync(stream.fileno())
+        os.replace(temporary, target)
+    finally:
+        temporary.unlink(missing_ok=True)
+
+
+@contextlib.contextmanager
+def _through_descriptor(descriptor: int) -> Iterator[BinaryIO]:
+    yield (content := io.BytesIO())  # a writer may seek, which a file open for appending ignores
+    for printed in filter(None, (sys.stdout, sys.stderr)):
+        printed.flush()
+    with open(descriptor, "wb", closefd=False) as stream:
+        stream.write(content.getbuffer())
+
+
+def replacing(path: str | os.PathLike[str]) -> contextlib.AbstractContextManager[BinaryIO]:
     """Open a temporary file beside `path`, and move it there once the block ends without an error.
 
     A symbolic link is followed. An existing file must be writable, and keeps its permissions, and its owner
-    and group where this user may give them. A device or a pipe cannot be replaced, so it is written directly,
-    and a file behind a name such as /dev/stdout is written from where its descriptor stands.
+    and group where this user may give them. A device or a pipe cannot be replaced, so it is written directly.
+    A file behind a name such as /dev/stdout may be a log, so it is written from where its descriptor stands.
     """
-    given = Path(path)
-    if (descriptor := _descriptor(given)) is not None and given.is_file():
-        yield (content := io.BytesIO())  # a writer may seek, which a file open for appending ignores
-        for printed in filter(None, (sys.stdout, sys.stderr)):
-            printed.flush()
-        with open(descriptor, "wb", closefd=False) as inherited:
-            inherited.write(content.getbuffer())
-        return
-    if descriptor is None:
-        refuse_unwritable(given)
-    if given.exists() and not given.is_file():
-        with given.open("wb") as device:
-            yield device
-        return
-    target = Path(os.path.realpath(given))
-    try:
-        stream, draft = _new_draft(target)
-    except OSError as error:
-        raise InputError(f"cannot write {given}: {error.strerror}") from error
-    mine = os.fstat(stream.fileno())
-    with contextlib.ExitStack() as mark:
-        try:
-            with stream:
-                if sys.platform != "win32":  # a second descriptor keeps the mark once the stream is closed
-                    mark.callback(os.close, os.dup(stream.fileno()))
-                _inherit(stream, target)
-                yield stream
-                stream.flush()
-                os.fsync(stream.fileno())
-            os.replace(draft, target)
-        except BaseException:
-            with contextlib.suppress(OSError):
-                if os.path.samestat(mine, os.lstat(draft)):  # Ctrl-C may come just after the move
-                    os.unlink(draft)
-            raise
-
-
-def _take(file: Path, held: contextlib.ExitStack) -> bool:
-    """Lock `file` until `held` ends, unless another process has it."""
-    import filelock
-
-    lock = filelock.FileLock(file)
-    try:
-        # Each holder removes the file, and a lock on a removed file guards nothing. So the name must lead to
-        # the same file before and after.
-        with contextlib.ExitStack() as attempt, file.open("ab") as before:
-            attempt.enter_context(lock.acquire(blocking=False))
-            if not (file.exists() and os.path.samestat(os.fstat(before.fileno()), file.stat())):
-                return False
-            held.push(attempt.pop_all())
-    except filelock.Timeout:
-        return False
-    except (OSError, NotImplementedError) as error:  # a network file system may have no locks
-        if isinstance(error, OSError) and error.errno not in (errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP):
-            raise
-    return True
+    path = Path(path)
+    if path.is_file() and (descriptor := _descriptor(path)) is not None:
+        return _through_descriptor(descriptor)
+    if path.exists() and not path.is_file() and not path.is_dir():
+        return path.open("wb")
+    return _through_temporary_file(path)
 
 
 @contextlib.contextmanager
 def locked(path: str | os.PathLike[str], busy: Callable[[], None], patience: float = 0) -> Iterator[None]:
     """Wait for a turn at `path`. After `patience` seconds, `busy` is called once, to say so or to raise.
 
-    The lock is a hidden file beside `path`, since that gets replaced. It ends with its process.
+    The lock is a hidden file beside `path`, since that gets replaced. It ends with its process. A file system
+    without such locks is refused, since a lock of any other kind could outlive a killed holder.
     """
-    target = Path(os.path.realpath(path))
-    file, deadline = target.with_name(f".{target.name[:50]}.lock"), time.monotonic() + patience
-    with contextlib.ExitStack() as held:
-        try:
-            while not _take(file, held):
-                if time.monotonic() >= deadline:
-                    deadline = float("inf")
-                    busy()
-                time.sleep(0.05)
-        except OSError as error:
-            raise InputError(f"cannot write {path}: {error.strerror}") from error
-        try:
-            yield
-        finally:
-            with contextlib.suppress(OSError):
-                file.unlink()
+    import filelock
 
-
-REPORT = "report.md"
+    file = _hidden_beside(Path(os.path.realpath(path)), "lock")
+    if not file.parent.is_dir():  # filelock would make it
+        raise InputError(f"cannot write {path}: there is no folder {file.parent}")
+    lock = filelock.FileLock(file, fallback_to_soft=False)
+    try:
+        try:
+            lock.acquire(timeout=patience)
+        except filelock.Timeout:
+            busy()
+            lock.acquire()
+    except OSError as error:
+        raise InputError(f"cannot lock {path} for writing: {error.strerror}") from error
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            file.unlink()  # a waiter that then locks the removed file notices that, and opens a new one
+        lock.release()
 
 
 @contextlib.contextmanager

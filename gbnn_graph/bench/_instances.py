@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbnn_graph._calls.options import prepare
-from gbnn_graph._calls.split_count import bare
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._runtime.tasks import TASKS, default_task
 from gbnn_graph._runtime.weights import Weight
@@ -18,7 +17,7 @@ from gbnn_graph.bench._sources import Origin, named_origins
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats.internal import read_all
 from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
-from gbnn_graph.graph.internal import Dense, Parts, adjacency_of, columns_of, has_parts, partition_of
+from gbnn_graph.graph.internal import Dense, Parts, adjacency_of, bare, columns_of, has_parts, partition_of
 
 _MOST_IN_A_FILE = 100_000
 

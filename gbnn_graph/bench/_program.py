@@ -10,7 +10,6 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from gbnn_graph._calls.split_count import bare
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.tasks import TASKS, task_of
 from gbnn_graph._support.checks import unknown
@@ -19,7 +18,7 @@ from gbnn_graph.bench._running import Ending, ending, run_program
 from gbnn_graph.errors import InputError, SolverError
 from gbnn_graph.formats import write
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import with_parts
+from gbnn_graph.graph.internal import bare, with_parts
 from gbnn_graph.solvers import Answer, Request, Status
 
 _FIELD = r"(?i)^[ \t]*{}[ \t]*[:=][ \t]*({})[ \t]*$"

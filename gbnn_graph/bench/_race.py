@@ -14,7 +14,7 @@ from typing import Any
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._runtime.weights import Weight
 from gbnn_graph._support.checks import checked_path, seconds, unknown, whole_number
-from gbnn_graph._support.executors import completed, width
+from gbnn_graph._support.executors import AHEAD, check_executor, completed
 from gbnn_graph.bench import _folder, _instances, _row_files
 from gbnn_graph.bench._entrants import Entrant, enter
 from gbnn_graph.bench._instances import Asked, Instance
@@ -27,6 +27,8 @@ from gbnn_graph.graph.internal import Parts
 
 _Progress = Callable[[str, int, int], None]
 _Run = tuple[Entrant, bytes]  # a solver, and a pickled graph
+_BYTES_AHEAD = 1 << 30
+_LEAST_AHEAD = 32
 
 
 def _blank_row(instance: Instance, entrant: Entrant, repeat: int, settings: dict[str, Any]) -> Row:
@@ -61,8 +63,11 @@ def _race(
             executor = stack.enter_context(ThreadPoolExecutor(jobs))
         stack.callback(measure.end, race)
         calls = [(row, partial(measure.measure, race, runs[row][0], row, runs[row][1])) for row in waiting]
+        # Each call to a remote executor holds a copy of its graph, so fewer wait if the graphs are large.
+        largest = max(len(graph) for _, graph in runs.values())
+        ahead = max(jobs, _LEAST_AHEAD, min(AHEAD, _BYTES_AHEAD // largest))
         show()
-        for run, row in stack.enter_context(contextlib.closing(completed(executor, calls))):
+        for run, row in stack.enter_context(contextlib.closing(completed(executor, calls, ahead))):
             rows.append(row)
             if folder:
                 _folder.append(folder, row)
@@ -163,7 +168,7 @@ def run(
     if executor is not None and jobs > 1:
         raise InputError("give jobs or an executor, not both")
     if executor is not None:
-        width(executor)  # which refuses anything else
+        check_executor(executor)
     settings = {
         "time_limit": seconds("time_limit", time_limit),
         "memory_limit": None if memory_limit is None else whole_number("memory_limit", memory_limit, 1),

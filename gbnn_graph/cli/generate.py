@@ -7,10 +7,9 @@ from typing import Annotated, Any
 import typer
 
 import gbnn_graph as gg
-from gbnn_graph._calls.split_count import bare
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.cli._graph_files import StrictOption, ToOption, output_format, write_graph
-from gbnn_graph.graph.internal import labels_of
+from gbnn_graph.graph.internal import bare, labels_of
 
 
 def _flags(names: list[str]) -> str:

@@ -13,7 +13,7 @@ from typing import Any
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.checks import require, unknown, whole_number
 from gbnn_graph._support.environment import describe_cpu, describe_versions
-from gbnn_graph._support.executors import width
+from gbnn_graph._support.executors import check_executor
 from gbnn_graph._support.reports import escape
 from gbnn_graph.errors import InputError, MissingExtraError
 from gbnn_graph.experiments import _settings
@@ -21,7 +21,7 @@ from gbnn_graph.experiments._folder import Folder, report_text
 from gbnn_graph.experiments._settings import NODE_LIMIT, Settings
 from gbnn_graph.experiments._summary import at_limit
 from gbnn_graph.experiments._tasks import perform_all
-from gbnn_graph.filters._sum_of_sum import checked_rule
+from gbnn_graph.filters.internal import checked_rule
 from gbnn_graph.solvers import Solver
 
 # Each has a module with TITLE, the OPTIONS that it heeds, tasks(settings), describe(rows, settings) and
@@ -119,7 +119,7 @@ def _warn_of_ignored(chosen: dict[str, Any], settings: Settings) -> None:
 def perform(chosen: dict[str, Any], settings: Settings, out: Any, executor: Any, progress: Any) -> Report:
     """Run some experiments, given by name. The last three arguments are the user's, unchecked."""
     if executor is not None:
-        width(executor)  # which refuses anything else
+        check_executor(executor)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function of (name, done, total), not {progress!r}")
     plans = {name: list(study.tasks(settings)) for name, study in chosen.items()}

@@ -11,7 +11,7 @@ functions return is a copy, so a caller must not change it.
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
-from gbnn_graph._kernels.arrays import Indices
+from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph.graph._adjacency import ALWAYS_DENSE, Adjacency, Dense, Sparse, from_pairs
 from gbnn_graph.graph._columns import Columns, column, from_records, present, to_records
 from gbnn_graph.graph._convert import has_parts, is_instance
@@ -64,6 +64,19 @@ def with_parts(graph: Graph, partition: Partition | None) -> Graph:
     if partition is None:
         return assemble(graph._labels, graph._adjacency, graph._all_columns())
     return assemble_partite(graph._labels, graph._adjacency, graph._columns, partition)
+
+
+def bare(graph: Graph, first: int = 0, weights: Array | None = None) -> Any:
+    """The same graph numbered from `first`, without labels, names and attributes, which might not pickle.
+
+    Any `weights` become its attribute ``weight``.
+    """
+    labels = Labels(range(first, first + len(graph)))
+    columns = {} if weights is None else {"weight": weights.tolist()}
+    if not isinstance(graph, PartiteGraph):
+        return assemble(labels, adjacency_of(graph), columns)
+    partition = partition_of(graph)._replace(names=tuple(range(len(graph.part_names))))
+    return assemble_partite(labels, adjacency_of(graph), columns, partition)
 
 
 def prepared_for(graph: Graph) -> dict[str, Any]:

@@ -1,6 +1,7 @@
 """Safe writes, and the lock."""
 
 import contextlib
+import errno
 import os
 import signal
 import subprocess
@@ -78,18 +79,32 @@ def test_a_log_behind_a_descriptor_is_added_to(tmp_path, name, linked):
     assert (tmp_path / "log").read_bytes() == b"before" + plain.read_bytes() + b"after"
 
 
-def test_the_next_save_sweeps_up_after_killed_ones_and_spares_a_living_one(tmp_path):
+def test_a_killed_writer_leaves_the_old_file_whole(tmp_path):
     script = (
         "import os, sys; from gbnn_graph._support.files import replacing\n"
-        "with replacing(sys.argv[1]), replacing(sys.argv[1]): os.kill(os.getpid(), 9)"
+        "with replacing(sys.argv[1]) as stream: stream.write(b'new'); stream.flush(); os.kill(os.getpid(), 9)"
     )
-    with replacing(path := tmp_path / "file") as living:
-        assert subprocess.run([sys.executable, "-c", script, path]).returncode == -signal.SIGKILL
-        assert len(list(tmp_path.glob("*.tmp"))) == 3
-        with replacing(path) as stream:
-            stream.write(b"first")
-        living.write(b"last")
-    assert [(file.name, file.read_bytes()) for file in tmp_path.iterdir()] == [("file", b"last")]
+    (path := tmp_path / "file").write_text("old")
+    assert subprocess.run([sys.executable, "-c", script, path]).returncode == -signal.SIGKILL
+    assert path.read_text() == "old"
+
+
+def test_a_link_is_followed_and_a_failure_leaves_nothing_behind(tmp_path):
+    (link := tmp_path / "link").symlink_to(path := tmp_path / "file")
+    with replacing(link) as stream:
+        stream.write(b"whole")
+    with contextlib.suppress(KeyboardInterrupt), replacing(link) as stream:
+        stream.write(b"half")
+        raise KeyboardInterrupt
+    assert (link.is_symlink(), path.read_bytes(), len(os.listdir(tmp_path))) == (True, b"whole", 2)
+
+
+def test_a_pipe_is_written_directly():
+    reader, writer = os.pipe()
+    with open(writer, "wb"), replacing(f"/dev/fd/{writer}") as stream:
+        stream.write(b"through")
+    with open(reader, "rb") as pipe:
+        assert pipe.read() == b"through"
 
 
 def test_writers_of_one_file_never_show_a_part(tmp_path):
@@ -111,9 +126,21 @@ def test_holders_of_a_lock_take_turns_and_leave_no_file(tmp_path):
     def add(_):
         with locked(path, lambda: None):
             count = int(path.read_text())
-            time.sleep(0.002)
+            time.sleep(0.002)  # lets the other threads run
             path.write_text(str(count + 1))
 
     with ThreadPoolExecutor(4) as threads:
         list(threads.map(add, range(24)))
     assert [file.read_text() for file in tmp_path.iterdir()] == ["24"]
+
+
+@pytest.mark.parametrize("code", [errno.ENOSYS, errno.ENOLCK], ids=errno.errorcode.get)
+def test_nothing_is_stored_on_a_file_system_without_locks(cli, tmp_path, monkeypatch, code):
+    def refuse(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    (table := tmp_path / "table.csv").write_text("name,legs\nowl,2\n")
+    outcome = cli("store", table, tmp_path / "memory.npz")
+    assert (outcome.code, outcome.err.startswith("error: cannot lock")) == (2, True)
+    assert not (tmp_path / "memory.npz").exists()

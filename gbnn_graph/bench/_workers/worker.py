@@ -16,7 +16,6 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph import generators
-from gbnn_graph._calls.split_count import bare
 from gbnn_graph._kernels.clock import Stopwatch, this_thread
 from gbnn_graph._runtime.vertex_sets import flaw
 from gbnn_graph._support.environment import describe_cpu, describe_versions
@@ -25,6 +24,7 @@ from gbnn_graph.bench._program import ProgramCrash, ProgramError
 from gbnn_graph.bench._rows import ANSWERED, Question
 from gbnn_graph.cliques import solve
 from gbnn_graph.errors import InputError, SolverError
+from gbnn_graph.graph.internal import bare
 from gbnn_graph.solvers import Result, Solver
 
 START, PAUSE, RESUME, SO_FAR = "start", "pause", "resume", "so far"
