@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 from gbnn_graph._kernels.arrays import Array
+from gbnn_graph._search.sum_of_sum import checked_rule
 from gbnn_graph._support.checks import require, unknown, whole_number
 from gbnn_graph._support.environment import describe_cpu, describe_versions
 from gbnn_graph._support.executors import check_executor
@@ -21,7 +22,6 @@ from gbnn_graph.experiments._folder import Folder, report_text
 from gbnn_graph.experiments._settings import NODE_LIMIT, Settings
 from gbnn_graph.experiments._summary import at_limit
 from gbnn_graph.experiments._tasks import perform_all
-from gbnn_graph.filters.internal import checked_rule
 from gbnn_graph.solvers import Solver
 
 # Each has a module with TITLE, the OPTIONS that it heeds, tasks(settings), describe(rows, settings) and

@@ -23,6 +23,7 @@ def with_parts_or_hint(G: Any, parts: Parts, option: str) -> PartiteGraph:
 
 
 def as_flags(graph: Graph, active: Iterable[Hashable]) -> Flags:
+    """For each vertex of the graph, whether the caller has named it."""
     if isinstance(active, str):
         raise InputError(f"active must be a collection of vertices: write [{active!r}]")
     flags = np.zeros(len(graph), np.bool_)
@@ -31,4 +32,5 @@ def as_flags(graph: Graph, active: Iterable[Hashable]) -> Flags:
 
 
 def as_labels(graph: Graph, vertices: Indices) -> set[Any]:
+    """The caller's names for these vertex indices."""
     return set(labels_of(graph).at(vertices))

@@ -7,7 +7,8 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph._kernels.bits import pack, unpack
-from gbnn_graph._kernels.clock import clock, paused
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._search.sum_of_max import greedy_colours, settle_in_slices, settle_sparse
 from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.errors import LimitReached
 from gbnn_graph.filters._active import as_flags, as_labels, with_parts_or_hint
@@ -88,8 +89,6 @@ def sum_of_max(
     """
     size = None if size is None else whole_number("size", size, 1)
     limit, start = seconds("time_limit", time_limit), clock()
-    with paused():
-        from gbnn_graph._search.sum_of_max import greedy_colours, settle_in_slices, settle_sparse
 
     def keep_limit() -> None:
         if limit is not None and clock() - start >= limit:

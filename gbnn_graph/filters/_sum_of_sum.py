@@ -1,23 +1,21 @@
 """Sum-of-sum on a caller's graph."""
 
-import math
-import numbers
 from collections import deque
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Flags, Indices, Words
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._kernels.bits import pack, unpack
-from gbnn_graph._kernels.clock import clock, paused
-from gbnn_graph._search.sum_of_sum import LONGEST_PERIOD
+from gbnn_graph._kernels.clock import clock
+from gbnn_graph._search.sum_of_sum import LONGEST_PERIOD, checked_rule, iterate
 from gbnn_graph._support.checks import seconds, whole_number
-from gbnn_graph.errors import InputError, LimitReached
+from gbnn_graph.errors import LimitReached
 from gbnn_graph.filters._active import as_flags, as_labels, with_parts_or_hint
 from gbnn_graph.graph import as_graph, as_partite
-from gbnn_graph.graph.internal import Adjacency, Parts, Sparse, adjacency_of, blocks_of, partition_of
+from gbnn_graph.graph.internal import Parts, adjacency_of, blocks_of, partition_of
 
 
 @dataclass(frozen=True, slots=True)
@@ -52,48 +50,6 @@ class Activity:
     def oscillates(self) -> bool:
         """Whether the states go round a cycle, so that no number of iterations would converge."""
         return self.period is not None and self.period > 1
-
-
-def checked_rule(gamma: Any, iterations: Any) -> tuple[float, int]:
-    """The parameters of sum-of-sum, as its kernels take them."""
-    if isinstance(gamma, bool) or not isinstance(gamma, numbers.Real) or gamma < 0 or not gamma < math.inf:
-        raise InputError(f"gamma must be a finite number, 0 or more, not {gamma!r}")
-    return float(gamma if gamma < 1 << 62 else 1 << 62), whole_number("iterations", iterations, 1)
-
-
-def _best_of_all(signals: Indices, active: Flags, gamma: float, winners: int) -> Flags:
-    """The vertices that reach the score of the last winner."""
-    # Only gamma's place among the whole numbers matters, so a half stands for any fraction, with no rounding.
-    scores = signals + active * min(math.floor(gamma) + (gamma % 1 > 0) / 2, len(signals))
-    return scores >= (np.partition(scores, -winners)[-winners] if winners < len(scores) else 0)
-
-
-def iterate(
-    adjacency: Adjacency, groups: Indices | int, active: Flags, gamma: float, iterations: int
-) -> Iterator[tuple[Words, int]]:
-    """Yield each new state as a bit row, with its period. That is 0 until one comes back, which ends the run.
-
-    `groups` is the bounds of the parts, each of which keeps its best, or the whole graph's number of winners.
-    """
-    with paused():
-        from gbnn_graph._search import sum_of_sum as kernel
-
-    history, signals = kernel.new_history(len(active), iterations), np.empty(len(active), np.int64)
-    history[0] = pack(active)
-    for t in range(1, iterations + 1):
-        before, after = history[(t - 1) % len(history)], history[t % len(history)]
-        if isinstance(adjacency, Sparse):
-            kernel.count_signals_sparse(adjacency.starts, adjacency.targets, before, signals)
-        else:
-            kernel.count_signals(adjacency.rows(), before, signals)
-        if isinstance(groups, int):
-            after[:] = pack(_best_of_all(signals, unpack(before, len(active)), gamma, groups))
-            period = kernel.period_of(history, t)
-        else:
-            period = kernel.elect(groups, signals, gamma, history, t)
-        yield after.copy(), period
-        if period:
-            return
 
 
 def sum_of_sum(
@@ -165,14 +121,13 @@ def sum_of_sum(
         graph = as_graph(G) if parts is None else as_partite(G, parts)
         adjacency, order, groups = adjacency_of(graph), np.arange(len(graph)), winners
     flags = as_flags(graph, active)[order]
-    recent, states = (
-        deque([pack(flags)], LONGEST_PERIOD),
-        iterate(adjacency, groups, flags, gamma, iterations),
-    )
+    states = iterate(adjacency, groups, flags, gamma, iterations)
+    recent = deque([pack(flags)], maxlen=LONGEST_PERIOD)
     t = period = 0
     while t < iterations and not period and (limit is None or clock() - start < limit):
-        (state, period), t = next(states), t + 1
+        state, period = next(states)
         recent.append(state)
+        t += 1
     # In a cycle, the state after all the iterations is the one that is a whole number of periods before it.
     last = recent[-1 - (t - iterations) % period if period else -1]
     end = Activity(as_labels(graph, order[unpack(last, len(graph))]), t, period or None)

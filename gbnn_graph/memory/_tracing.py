@@ -10,8 +10,8 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph._kernels.bits import pack, unpack
 from gbnn_graph._kernels.clock import clock
+from gbnn_graph._search.sum_of_sum import checked_rule, iterate
 from gbnn_graph.errors import InputError, LimitReached
-from gbnn_graph.filters.internal import checked_rule, iterate
 from gbnn_graph.graph.internal import Dense
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval import boltzmann, heuristics

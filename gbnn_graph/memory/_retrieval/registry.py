@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from functools import cache
 from typing import Any, TypeAlias
 
+from gbnn_graph._search.sum_of_sum import checked_rule
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError
-from gbnn_graph.filters.internal import checked_rule
 from gbnn_graph.memory._retrieval.method import Method
 from gbnn_graph.memory._rules import Boltzmann, Rule
 from gbnn_graph.solvers import Solver

@@ -20,8 +20,7 @@ from gbnn_graph._kernels.words import count_bits, has_bit, next_bit, span
 from gbnn_graph._runtime.budget import UNLIMITED
 from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
-from gbnn_graph._search.sum_of_sum import count_signals, elect, new_history
-from gbnn_graph.filters.internal import checked_rule
+from gbnn_graph._search.sum_of_sum import checked_rule, count_signals, elect, new_history
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Chunk, Method
 from gbnn_graph.memory._retrieval.registry import SumOfSum

@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Array
-from gbnn_graph._kernels.clock import paused
 from gbnn_graph._runtime.protocol import Request
 from gbnn_graph._runtime.tasks import task_of
+from gbnn_graph._search.sum_of_max import greedy_colours
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph.internal import Adjacency, Sparse, adjacency_of, partition_of
@@ -69,9 +69,6 @@ def _exclusive_groups(conflicts: Adjacency) -> Iterator[list[int]]:
 
 
 def _colour_classes(adjacency: Adjacency) -> list[list[int]]:
-    with paused():
-        from gbnn_graph._search.sum_of_max import greedy_colours
-
     rows = adjacency.sparse()
     colours = greedy_colours(rows.starts, rows.targets, lambda: None)
     return [np.flatnonzero(colours == colour).tolist() for colour in range(colours.max() + 1)]
