@@ -9,7 +9,7 @@ INDEPENDENT ?=
 QUICK := tests/released tests/kernels/test_cache.py tests/solvers/auto/test_partite.py tests/memory/test_memory.py \
 	tests/graph tests/backend
 
-.PHONY: demo test lint api oldest peers bench
+.PHONY: demo test lint docs oldest peers bench
 
 demo: .venv/base.done
 	$(BIN)/gbnn-graph demo
@@ -17,15 +17,15 @@ demo: .venv/base.done
 test: .venv/dev.done
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
-lint: .venv/dev.done
+lint: .venv/dev.done docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/python docs/generate_api.py --check
 
-api: .venv/dev.done
-	$(BIN)/python docs/generate_api.py
+# The manual as a site: open out/site/index.html.
+docs: .venv/dev.done
+	$(BIN)/mkdocs build --strict
 
 # A quick set of tests on the oldest versions that pyproject.toml allows. They need Python 3.11 or 3.12.
 oldest: .venv/oldest/done

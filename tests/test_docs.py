@@ -1,7 +1,10 @@
-"""Every Python and shell example of the README and the docs runs, and so does every script in examples/."""
+"""The examples of the README, the docs and examples/ run, the links hold, and the reference is whole."""
 
 import doctest
+import importlib
+import inspect
 import os
+import pkgutil
 import re
 import subprocess
 import sys
@@ -9,8 +12,10 @@ from pathlib import Path
 
 import pytest
 
+import gbnn_graph
+
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -58,3 +63,27 @@ def test_links_lead_somewhere(page):
         if anchor:
             titles = re.findall(r"(?m)^#+ (.*)", path.read_text("utf-8"))
             assert anchor in [re.sub(r"[^\w\- ]", "", title.lower()).replace(" ", "-") for title in titles]
+
+
+def public_objects(module=gbnn_graph):
+    """Each function and class in the `__all__` of a public module, with its path."""
+    for name in getattr(module, "__all__", ()):
+        if callable(value := getattr(module, name)):
+            yield f"{module.__name__}.{name}", value
+    for found in pkgutil.iter_modules(getattr(module, "__path__", ())):
+        if not found.name.startswith("_") and found.name != "internal":
+            yield from public_objects(importlib.import_module(f"{module.__name__}.{found.name}"))
+
+
+def test_the_reference_shows_all_that_is_public_by_a_public_path():
+    public = dict(public_objects())
+    text = "".join(page.read_text("utf-8") for page in ROOT.glob("docs/reference/*.md"))
+    paths = re.findall(r"(?m)^::: (\S+)", text)
+    assert [path for path in paths if path not in public] == []
+    shown = {public[path] for path in paths}
+    assert [path for path, value in public.items() if value not in shown] == []
+
+
+def test_every_public_function_has_an_example():
+    functions = {path: value for path, value in public_objects() if inspect.isroutine(value)}
+    assert [path for path, function in functions.items() if ">>>" not in inspect.getdoc(function)] == []
