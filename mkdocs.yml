@@ -5,6 +5,7 @@ use_directory_urls: false  # so that the site also opens from the disk
 
 nav:
   - Installing: index.md
+  - speed.md
   - Clique search:
       - cliques.md
       - planning.md
@@ -16,10 +17,9 @@ nav:
       - memory.md
       - tables.md
       - memory-format.md
-      - research.md
+      - drawing.md
+      - Research: research.md
       - paper.md
-  - drawing.md
-  - speed.md
   - Reference:
       - Overview: api.md
       - reference/graphs.md
@@ -52,7 +52,10 @@ markdown_extensions:
 
 plugins:
   - search
+  - autorefs:
+      link_titles: false  # they would show private paths
   - mkdocstrings:
+      custom_templates: docs/templates
       handlers:
         python:
           paths: [.]
