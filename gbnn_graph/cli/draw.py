@@ -80,8 +80,7 @@ def command(
     gbnn-graph draw animals.npz owl.png --probe 'owl,?,?'
     gbnn-graph draw frb30-15-1.mis frb.svg --complement --parts 30
     """
-    from gbnn_graph.drawing._draw import check_output, scene_of
-    from gbnn_graph.drawing._ring import paint
+    from gbnn_graph.drawing.internal import check_output, paint, scene_of
 
     check_output(out)
     reading = {"parts": parse_parts(parts), "columns": parse_columns(columns)}

@@ -5,11 +5,8 @@ from pathlib import Path
 from typing import Any
 
 from gbnn_graph._support.checks import checked_path, require, whole_number
-from gbnn_graph.drawing._of_graph import graph_scene
-from gbnn_graph.drawing._of_memory import memory_scene
-from gbnn_graph.drawing._of_state import state_scene
 from gbnn_graph.drawing._ring import paint, paint_panel
-from gbnn_graph.drawing._scene import Scene
+from gbnn_graph.drawing._scene import Scene, graph_scene, memory_scene, state_scene
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import as_graph, as_partite
 from gbnn_graph.graph.internal import Parts, has_parts
