@@ -15,9 +15,8 @@ from gbnn_graph._support.interrupts import batches, interruptible
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._adjacency import from_pairs
 from gbnn_graph.graph._convert import is_instance
-from gbnn_graph.graph._ends import ends_of, numbered_integers
 from gbnn_graph.graph._graph import Graph, assemble
-from gbnn_graph.graph._labels import Labels, in_fixed_order
+from gbnn_graph.graph._labels import Labels, ends_of, in_fixed_order, numbered_integers
 from gbnn_graph.graph._limits import check_size
 
 _ADVICE = "; if the rows hold more than the two ends, say where those are, as in columns=(0, 1)"
@@ -89,7 +88,13 @@ def _ends_of_frame(frame: Any, columns: Any) -> Array:
     u, v = (both.iloc[:, side].to_numpy() for side in (0, 1))
     if u.dtype == v.dtype and u.dtype.kind in "iuf":
         return np.column_stack([u, v])
-    return both.astype(object).to_numpy()  # a common numeric type could round large integers
+    ends = both.astype(object).to_numpy(copy=True)  # a common numeric type could round large integers
+    for side, own, other in (0, u, v), (1, v, u):
+        if (
+            own.dtype.kind == "f" and other.dtype.kind in "iu"
+        ):  # pandas makes floats of a column that had gaps
+            ends[:, side] = [int(end) if end.is_integer() else end for end in own.tolist()]
+    return ends
 
 
 def _ends_of_array(edges: Array, columns: Any) -> Array:

@@ -8,14 +8,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Flags, Indices, Words
+from gbnn_graph._kernels.arrays import Array, Flags, Indices, Words
 from gbnn_graph._kernels.bits import frozen, unpack
+from gbnn_graph._support.checks import require
 from gbnn_graph.errors import InputError
-from gbnn_graph.graph import _export
-from gbnn_graph.graph._adjacency import Adjacency, from_pairs
+from gbnn_graph.graph._adjacency import Adjacency, Dense, Sparse, from_pairs
 from gbnn_graph.graph._columns import Columns, column, present, taken
-from gbnn_graph.graph._ends import ends_of
-from gbnn_graph.graph._labels import Labels, in_fixed_order
+from gbnn_graph.graph._labels import Labels, ends_of, in_fixed_order
 from gbnn_graph.graph._limits import check_size
 from gbnn_graph.graph._parts import Groups, Partition, named_groups, repeated
 
@@ -82,9 +81,8 @@ class Graph:
     _labels: Labels
     _adjacency: Adjacency
     _columns: Columns
-    _edge_attributes: tuple[
-        str, ...
-    ] = ()  # those that its file had, so that writing it can warn of their loss
+    # The attributes that the edges had in its file, so that writing it can warn of their loss.
+    _edge_attributes: tuple[str, ...] = ()
 
     def __init__(
         self, vertices: Iterable[Hashable], edges: Iterable[Any], *, attributes: Attributes | None = None
@@ -275,9 +273,9 @@ class Graph:
         >>> list(Graph("abc", ["ab"]).to_networkx().edges)
         [('a', 'b')]
         """
-        from gbnn_graph.graph._view import frozen_view
+        from gbnn_graph.graph._view import frozen_view, networkx_copy  # which imports networkx
 
-        convert = frozen_view if view else _export.networkx_copy
+        convert = frozen_view if view else networkx_copy
         return convert(self._labels, self._adjacency, self._all_columns())
 
     def to_igraph(self) -> Any:
@@ -292,7 +290,7 @@ class Graph:
         >>> graph.get_edgelist(), graph.vs["name"]
         ([(1, 2)], ['a', 'b', 'c'])
         """
-        return _export.igraph_copy(self._labels, self._adjacency, self._all_columns())
+        return igraph_copy(self._labels, self._adjacency, self._all_columns())
 
     def _all_columns(self) -> Columns:
         """The attributes as others see them, which for a partite graph include ``subset``."""
@@ -411,6 +409,16 @@ class PartiteGraph(Graph):
         return assemble_partite(plain._labels, plain._adjacency, plain._columns, partition)
 
 
+def igraph_copy(labels: Labels, adjacency: Adjacency, columns: Mapping[str, Sequence[Any]]) -> Any:
+    """As `Graph.to_igraph`, from the pieces of a graph."""
+    igraph = require("igraph", "igraph", "converting to igraph")
+    attributes = {str(name): list(values) for name, values in columns.items()}
+    if list(labels.items) != list(range(adjacency.order)):
+        attributes["_label" if "name" in attributes else "name"] = list(labels.items)
+    edges = Labels(range(adjacency.order)).pairs(*adjacency.pairs())
+    return igraph.Graph(n=adjacency.order, edges=edges, vertex_attrs=attributes)
+
+
 def refuse_inner_edges(graph: Graph, partition: Partition) -> None:
     """Raise if an edge of `graph` lies inside a part."""
     edge = graph._adjacency.inner_edge(partition.part)
@@ -422,10 +430,27 @@ def refuse_inner_edges(graph: Graph, partition: Partition) -> None:
         )
 
 
+def _writable(array: Array) -> Array:
+    """The array as kernels take it: writable, aligned and C-contiguous. It is copied only if it is not."""
+    return array if array.flags.carray else np.array(array, order="C")
+
+
+def _with_writable_arrays(adjacency: Adjacency) -> Adjacency:
+    if isinstance(adjacency, Dense):
+        return adjacency if adjacency.rows().flags.carray else Dense(_writable(adjacency.rows()))
+    if adjacency.starts.flags.carray and adjacency.targets.flags.carray:
+        return adjacency
+    return Sparse(_writable(adjacency.starts), _writable(adjacency.targets))
+
+
 def assemble(labels: Labels, adjacency: Adjacency, columns: Columns) -> Graph:
-    """Make a graph of pieces that are known to be valid. Nothing is copied."""
+    """Make a graph of pieces that are known to be valid.
+
+    Pickles name this function, and their arrays may lie in read-only buffers, as those of joblib, Dask and
+    Ray do. Only such arrays are copied.
+    """
     graph = Graph.__new__(Graph)
-    graph._labels, graph._adjacency, graph._columns = labels, adjacency, columns
+    graph._labels, graph._adjacency, graph._columns = labels, _with_writable_arrays(adjacency), columns
     labels.aliases = columns
     return graph
 
@@ -433,7 +458,9 @@ def assemble(labels: Labels, adjacency: Adjacency, columns: Columns) -> Graph:
 def assemble_partite(
     labels: Labels, adjacency: Adjacency, columns: Columns, partition: Partition
 ) -> PartiteGraph:
-    """Make a partite graph of pieces that are known to be valid. Nothing is copied."""
+    """As `assemble`, for a graph with parts."""
     graph = PartiteGraph.__new__(PartiteGraph)
-    graph._labels, graph._adjacency, graph._columns, graph._partition = labels, adjacency, columns, partition
+    graph._labels, graph._adjacency, graph._columns = labels, _with_writable_arrays(adjacency), columns
+    names, members, bounds, part = partition
+    graph._partition = Partition(names, _writable(members), _writable(bounds), _writable(part))
     return graph

@@ -1,15 +1,16 @@
-"""Vertex labels, and the way from a label to its index."""
+"""Vertex labels, the way from a label to its index, and the labels that a list of edges names."""
 
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from functools import cached_property
+from itertools import chain
 from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices
-from gbnn_graph._support.interrupts import AT_ONCE
+from gbnn_graph._support.interrupts import AT_ONCE, batches
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._columns import present
 from gbnn_graph.graph._limits import check_size
@@ -130,3 +131,45 @@ class Labels:
         for at in range(0, len(u), AT_ONCE):
             pairs += zip(self.at(u[at : at + AT_ONCE]), self.at(v[at : at + AT_ONCE]), strict=True)
         return pairs
+
+
+def ends_of(edges: Iterable[Any], advice: str = "") -> list[Any]:
+    """The two ends of the first edge, then those of the second, and so on. `advice` ends an error."""
+    if not isinstance(edges, Iterable):
+        raise InputError(f"edges must be a collection of pairs of vertices, not {edges!r}")
+    if isinstance(edges, np.ndarray) and edges.ndim > 1:
+        edges = map(np.ndarray.tolist, edges)
+    ends: list[Any] = []
+    for batch in batches(edges):
+        try:
+            if set(map(len, batch)) == {2}:
+                ends += chain.from_iterable(batch)
+                continue
+        except TypeError:
+            pass  # the slow way takes pairs that have no length, and names the culprit
+        for edge in batch:
+            try:
+                u, v = edge
+            except (TypeError, ValueError):
+                raise InputError(
+                    f"edge {len(ends) // 2} must be a pair of vertices, not {edge!r}{advice}"
+                ) from None
+            ends += u, v
+    return ends
+
+
+def numbered_integers(ends: Indices, declared: Sequence[int] = ()) -> tuple[Sequence[int], Indices]:
+    """The integers in `ends` or `declared`, in rising order, and `ends` as positions among them."""
+    values = np.concatenate([ends.ravel(), declared]) if len(declared) else ends.ravel()
+    if not values.size:
+        return (), ends
+    least, most = int(values.min()), int(values.max())
+    if most - least > 4 * len(values):
+        labels, positions = np.unique(values, return_inverse=True)
+        return labels.tolist(), positions[: ends.size].reshape(ends.shape)
+    used = np.zeros(most - least + 1, np.bool_)
+    used[values - least if least else values] = True
+    ends = ends - least if least else ends
+    if used.all():
+        return range(least, most + 1), ends
+    return (np.flatnonzero(used) + least).tolist(), (used.cumsum() - 1)[ends]

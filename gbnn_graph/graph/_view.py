@@ -1,4 +1,4 @@
-"""A frozen networkx graph that looks its edges up in our rows."""
+"""Our graph as a networkx graph: a frozen view that looks its edges up in our rows, or a copy."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import repeat
@@ -7,6 +7,7 @@ from typing import Any, NoReturn
 import networkx
 
 from gbnn_graph.graph._adjacency import Adjacency
+from gbnn_graph.graph._columns import to_records
 from gbnn_graph.graph._labels import Labels
 
 
@@ -107,3 +108,11 @@ def frozen_view(labels: Labels, adjacency: Adjacency, columns: Mapping[str, Sequ
     graph = networkx.Graph()
     graph._node, graph._adj = _Nodes(labels, columns), _Rows(labels, adjacency)
     return networkx.freeze(graph)
+
+
+def networkx_copy(labels: Labels, adjacency: Adjacency, columns: Mapping[str, Sequence[Any]]) -> Any:
+    """An ordinary graph, which shares nothing with ours but the labels and the values of attributes."""
+    graph = networkx.Graph()
+    graph.add_nodes_from(zip(labels.items, to_records(adjacency.order, columns), strict=True))
+    graph.add_edges_from(labels.pairs(*adjacency.pairs()))
+    return graph

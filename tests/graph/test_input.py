@@ -234,3 +234,15 @@ def test_vertices_give_the_order_and_the_isolated():
 def test_bad_edges_are_refused_with_the_cause(edges, options, cause):
     with pytest.raises(gg.InputError, match=cause):
         gg.from_edges(edges, **options)
+
+
+@pytest.mark.parametrize(
+    ("columns", "vertices"),
+    [
+        ({"a": [3, 1], "b": [2.0, 3.0]}, "(1, 2, 3)"),
+        ({"a": [2.0, 3.0], "b": [2**60 + 1, 2]}, f"(2, 3, {2**60 + 1})"),
+        ({"a": [1, 2], "b": [2.0, 2.5]}, "(1, 2, 2.5)"),
+    ],
+)
+def test_whole_floats_beside_a_column_of_integers_are_integers(columns, vertices):
+    assert repr(gg.from_edges(pd.DataFrame(columns)).vertices) == vertices
