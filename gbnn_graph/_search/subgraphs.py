@@ -16,7 +16,7 @@ from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.sorting import holds
 from gbnn_graph._kernels.words import bit, unsigned
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.slices import SLICE, in_slices
+from gbnn_graph._runtime.slices import SLICE, blocks, in_slices
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse
 
 _HUB = 16  # a row this many times longer than the list of vertices is searched, not read
@@ -104,6 +104,12 @@ def subgraph_rows(adjacency: Adjacency, vertices: Indices, budget: Budget) -> Wo
     if isinstance(adjacency, Dense):
         return adjacency.induced(vertices, budget.check).rows()
     rows = np.zeros((len(vertices), words_for(len(vertices))), np.uint64)
+    # The system supplies a page of memory when it is first written to. Edges are written all over the matrix,
+    # so the first slice would wait for nearly every page. Ask for them here, with looks at the clock between.
+    has_edges = adjacency.starts[vertices + 1] > adjacency.starts[vertices]
+    for block in blocks(len(rows), rows.shape[1], budget):
+        if has_edges[block].any():
+            rows[block] = 0
     marks = np.zeros(adjacency.order, np.int32)
     marks[vertices] = np.arange(1, len(vertices) + 1)
     in_slices(

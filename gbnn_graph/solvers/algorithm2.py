@@ -5,12 +5,11 @@ import numpy as np
 from gbnn_graph._kernels.bits import full_row, unpack
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.limits import refuse_large
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.scheduler import run_jobs, stream_jobs
 from gbnn_graph._search.classic.batch import Batch
-from gbnn_graph._search.classic.driver import Published, Run, Search, rows_in_order
-from gbnn_graph._search.classic.part_by_part import COUNT, EACH, FIRST, Sorts, advance, list_room
+from gbnn_graph._search.classic.driver import Published, Run, Search, refuse_large, rows_in_order
+from gbnn_graph._search.classic.part_by_part import COUNT, EACH, FIRST, Sorts, advance, lists_length
 from gbnn_graph._search.sum_of_max import settle_in_slices
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.graph import Graph, PartiteGraph
@@ -113,7 +112,7 @@ class Algorithm2(Published):
 
     def _search_for(self, task: int = FIRST) -> Search:
         sorts = Sorts(_DIRECTIONS[self.vertex_order], _DIRECTIONS[self.part_order])
-        return Search(advance, (sorts, task), list_room)
+        return Search(advance, (sorts, task), lists_length)
 
     _search = property(_search_for)
 

@@ -1,6 +1,6 @@
 """MCQ, the maximum clique search of Tomita and Seki (2003)."""
 
-from gbnn_graph._search.classic.colour_bound import advance, list_room
+from gbnn_graph._search.classic.colour_bound import advance, lists_length
 from gbnn_graph._search.classic.driver import Maximum, Search
 
 __all__ = ["MCQ"]
@@ -27,4 +27,4 @@ class MCQ(Maximum):
     """
 
     name = "mcq"
-    _search = Search(advance, (False,), list_room)
+    _search = Search(advance, (False,), lists_length)

@@ -1,8 +1,8 @@
-"""The state, the driver and the searches that the published solvers share.
+"""The searches of the published solvers, whose classes are in `gbnn_graph.solvers`.
 
-Other packages of the library use these, and nothing else of it:
-
-- `batch.Batch` holds many small graphs, and in a kernel `state.rows_of` and `state.bounds_of` give one.
-- `driver.solve_batch` searches them all with a published solver, of which `driver.takes_batches` is true.
-- `cover.cover_batch` says of each whether all its vertices lie in cliques across the parts.
+- `driver` is the way in from Python, for one graph (`Maximum.solve`) or for many (`solve_batch`).
+- `batch` has what all the kernels share: the graphs, the state of a search, and the step to the next graph.
+- `size_bound` has Algorithm 1, Carraghan and Pardalos's search, Pattabiraman's, and Östergård's.
+- `colour_bound` has MCQ and MCQD.
+- `part_by_part` has Algorithm 2, with which `cover` asks whether every vertex lies in a clique.
 """

@@ -8,26 +8,17 @@ with its labels in `work.degrees`, and its run then starts where what is left of
 The node at depth d has the frame d + 1, so that the root too has a frame above it.
 """
 
-import numpy as np
-
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Indices, Words
 from gbnn_graph._kernels.decorators import inline, kernel, subroutine
 from gbnn_graph._kernels.words import fill_row, has_bit, intersect, set_bit, unsigned
-from gbnn_graph._search.classic.batch import Batch, BatchResult
-from gbnn_graph._search.classic.state import Work, goes_on, graph_of, keep_path, report
+from gbnn_graph._search.classic.batch import Batch, BatchResult, Work, goes_on, graph_of, keep_path, report
 
 _VERTEX = 0xFFFFFFFF  # the low half of an entry
-# A frame holds where its run ends, and MCQD's two counters: the nodes so far at this depth and above it (S),
-# and that count for the depth above when this one was last entered (Sold).
-_END, _STEPS, _STEPS_ABOVE = range(3)
 _RESORT_ONE_IN = 40  # MCQD sorts anew at the depths that hold less than this share of all nodes (1 / Tlimit)
-_COLOURED_AT_ONCE = 256  # a longer child is coloured in pieces, between which a slice may end
+_COLOURED_AT_ONCE = 256  # a longer child is coloured in stretches, between which a slice may end
 
 
-def list_room(order: int, candidates: Indices) -> int:
+def lists_length(order: int, candidates: Indices) -> int:
     """The length of `Work.lists`: a run for the root, and one for each depth below it."""
     return order + int(candidates.sum())
 
@@ -80,7 +71,7 @@ def _colour(rows: Words, work: Work, size: int, least: int) -> int:
 
     Its label is that colour, counted from 1. Colours below `least` cannot lead to a larger clique than the
     best, and get the label 0. Return the number of colours. A child of tens of thousands of vertices takes
-    seconds, so a call colours only one piece of it, and returns 0 if more is left for the next call.
+    seconds, so a call colours only a stretch of it, and returns 0 if more is left for the next call.
     """
     state, labels = work.state[0], work.degrees
     barred = work.matrix  # row k holds the neighbours of the vertices of colour k + 1
@@ -121,13 +112,13 @@ def _set_up(rows: Words, active: Words, work: Work) -> None:
     for v in range(len(rows)):
         work.order[size] = v
         size += len(active) == 0 or has_bit(active[state.graph], v)
-    greatest = _sort_by_degree(rows, work, size, np.int64(0))
+    greatest = _sort_by_degree(rows, work, size, 0)
     for i in range(size):
         work.lists[i] = (min(i, greatest) + 1) << 32 | work.order[i]
     for level in range(len(work.frames)):
-        for column in range(3):
-            work.frames[level, column] = 0
-    work.frames[1, _END] = size
+        frame = work.frames[level]
+        frame.end = frame.steps = frame.steps_above = 0
+    work.frames[1].end = size
     state.effort -= len(rows) + size * rows.shape[1]
     state.step = 1
 
@@ -140,7 +131,7 @@ def _search(rows: Words, work: Work, dynamic: bool) -> bool:
         depth = state.depth
         above, here, under = frames[unsigned(depth)], frames[unsigned(depth + 1)], frames[unsigned(depth + 2)]
         if state.coloured == 0:  # otherwise the child is there already, and half coloured
-            start, last = above[_END], here[_END] - 1
+            start, last = above.end, here.end - 1
             if last < start or depth + _label(lists[unsigned(last)]) <= state.best:
                 if depth == 0:
                     return True
@@ -151,23 +142,23 @@ def _search(rows: Words, work: Work, dynamic: bool) -> bool:
             if size and (state.nodes == state.limit or state.effort <= 0):
                 return False
             state.effort -= last - start
-            here[_END], under[_END] = last, last + size
+            here.end, under.end = last, last + size
             if size == 0:
                 if depth + 1 > state.best:
                     keep_path(work, depth + 1)
                 continue
-            if dynamic and here[_STEPS] * _RESORT_ONE_IN <= state.nodes:
+            if dynamic and here.steps * _RESORT_ONE_IN <= state.nodes:
                 _sort_by_degree(rows, work, size, last)
-        size = under[_END] - here[_END]
+        size = under.end - here.end
         colours = _colour(rows, work, size, state.best - depth if dynamic else 0)
         if colours == 0:
             if state.effort <= 0:
                 return False
             continue
-        _list_by_label(work, size, colours + 1, here[_END])
-        here[_STEPS] += 1
-        under[_STEPS] += here[_STEPS] - under[_STEPS_ABOVE]
-        under[_STEPS_ABOVE] = here[_STEPS]
+        _list_by_label(work, size, colours + 1, here.end)
+        here.steps += 1
+        under.steps += here.steps - under.steps_above
+        under.steps_above = here.steps
         state.nodes += 1
         state.depth += 1
 

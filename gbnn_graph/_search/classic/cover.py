@@ -6,20 +6,13 @@ The search is Algorithm 2's. It tries first the vertices that no clique covers y
 
 import threading
 
-import numpy as np
-
-from gbnn_graph._kernels.arrays import (
-    Array,
-    Indices,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.decorators import kernel, subroutine
 from gbnn_graph._kernels.words import intersect, set_bit
 from gbnn_graph._runtime.codes import NONE
-from gbnn_graph._search.classic.batch import Batch, BatchResult
+from gbnn_graph._search.classic.batch import Batch, BatchResult, Work, goes_on, graph_of, report
 from gbnn_graph._search.classic.driver import Search, run_batch
-from gbnn_graph._search.classic.part_by_part import FIRST, Sorts, list_room, open_root, search
-from gbnn_graph._search.classic.state import Work, goes_on, graph_of, report
+from gbnn_graph._search.classic.part_by_part import FIRST, Sorts, lists_length, open_root, search
 
 
 @subroutine
@@ -44,7 +37,7 @@ def _cover(rows: Words, bounds: Indices, work: Work, sorts: Sorts) -> bool:
             if not open_root(work, bounds, sorts):
                 break
         before = state.found
-        if not search(rows, bounds, work, sorts, np.int64(FIRST)):
+        if not search(rows, bounds, work, sorts, FIRST):
             return False
         if state.found == before:
             break
@@ -56,10 +49,12 @@ def _cover(rows: Words, bounds: Indices, work: Work, sorts: Sorts) -> bool:
 
 @kernel
 def _advance(batch: Batch, work: Work, found: BatchResult, sorts: Sorts) -> None:
+    """Run one slice."""
     state = work.state[0]
     while goes_on(batch, state):
-        g, rows = state.graph, graph_of(batch, state.graph)[0]
-        finished = _cover(rows, graph_of(batch, g)[1], work, sorts)
+        g = state.graph
+        rows, bounds = graph_of(batch, g)
+        finished = _cover(rows, bounds, work, sorts)
         uncovered = finished and state.root < len(rows)
         report(work, found, finished)
         if uncovered:
@@ -73,4 +68,6 @@ def cover_batch(
 
     A graph that needs more nodes than the limit, which must be at least 1, gets NODE_LIMIT.
     """
-    return run_batch(Search(_advance, (Sorts(1, 1),), list_room), batch, node_limit, None, cancelled).status
+    return run_batch(
+        Search(_advance, (Sorts(1, 1),), lists_length), batch, node_limit, None, cancelled
+    ).status

@@ -1,4 +1,4 @@
-"""The Python side of the published solvers: it gives their kernels to the library's driver of slices.
+"""The Python side of the published solvers: it makes jobs of their kernels for the scheduler.
 
 A single graph is a batch of one, so both take the same path through the same kernel.
 """
@@ -14,14 +14,17 @@ from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.codes import NONE, SOLVED, STATUSES, TIME_LIMIT
 from gbnn_graph._runtime.incumbent import Incumbent
-from gbnn_graph._runtime.limits import refuse_large
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.scheduler import SLICE, Job, run_each, run_jobs
-from gbnn_graph._search.classic.batch import Batch, BatchResult
-from gbnn_graph._search.classic.state import PER_GRAPH, Work
+from gbnn_graph._search.classic.batch import Batch, BatchResult, Work
 from gbnn_graph._search.subgraphs import subgraph_rows
+from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import Adjacency, Dense, adjacency_of
+from gbnn_graph.graph.internal import Adjacency, Dense, Sparse, adjacency_of
+
+# The most vertices for a solver that holds a whole adjacency matrix.
+_MOST_FOR_BITS = 65_536  # 512 MiB
+_MOST_FOR_BYTES = 32_768  # 1 GiB
 
 
 class Search(NamedTuple):
@@ -30,7 +33,7 @@ class Search(NamedTuple):
     advance: Callable[..., None]
     options: tuple[Any, ...] = ()
     #: The length of `Work.lists`, given a graph's order and the most candidates at each depth below the root.
-    list_room: Callable[[int, Indices], int] = lambda order, candidates: 0
+    lists_length: Callable[[int, Indices], int] = lambda order, candidates: 0
 
 
 class Run:
@@ -40,7 +43,7 @@ class Run:
         """No graph has more vertices than `order`, nor at any depth more candidates than those given."""
         count = len(batch.offsets)
         self.search, self.batch, self.incumbent = search, batch, Incumbent()
-        self.work = Work.allocate(order, len(candidates), search.list_room(order, candidates))
+        self.work = Work.allocate(order, len(candidates), search.lists_length(order, candidates))
         self.state = self.work.state[0]
         # A graph whose search is never brought to an end has run out of time.
         status = np.full(count, TIME_LIMIT, np.int8)
@@ -54,17 +57,19 @@ class Run:
 
     def give_up(self) -> None:
         """Leave the current graph as it stands, and move to the next."""
-        self.work.state[PER_GRAPH] = 0
-        self.state["graph"] += 1
+        following = self.state["graph"] + 1
+        self.work.state.fill(0)
+        self.state["graph"] = following
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
+        """As a `Job`: work for one slice of at most `limit` nodes."""
         before = self.found.nodes.item()
         done = self.advance(before + limit)
         self.report()
         return self.found.nodes.item() - before, [] if done else [self]
 
     def split(self) -> None:
-        return None
+        """As a `Job`: the published searches use one thread, so nothing is given away."""
 
     def report(self) -> None:
         """Tell the incumbent what the last slice has found."""
@@ -72,7 +77,7 @@ class Run:
         self.incumbent.offer(clique, len(clique))
 
     def status(self, limit: Status | None) -> Status:
-        """How the job ended, given the limit at which the driver stopped it, if any."""
+        """How the job ended, given the limit at which the scheduler stopped it, if any."""
         return limit or STATUSES[self.found.status.item()]
 
 
@@ -99,7 +104,8 @@ class Maximum(Published):
         # A clique of d vertices has d degrees of d - 1 or more. The least of them bounds its candidates, and
         # so does the number of other vertices.
         degrees, depths = np.sort(adjacency_of(graph).degrees())[::-1], np.arange(n)
-        run = Run(self._search, batch, n, np.minimum(degrees, depths[::-1])[degrees >= depths])
+        most_candidates = np.minimum(degrees, depths[::-1])[degrees >= depths]
+        run = Run(self._search, batch, n, most_candidates)
         build = clock() - start
 
         def answer(status: Status = Status.TIME_LIMIT) -> Answer:
@@ -108,6 +114,16 @@ class Maximum(Published):
         budget.check()
         with budget.reporting(run.incumbent, answer):
             return answer(run.status(run_jobs([run], run.incumbent, budget)))
+
+
+def refuse_large(graph: Graph, solver: str, *, bytewise: bool = False) -> None:
+    """Raise rather than spread a graph into a huge matrix. A graph that is held as bits may stay so."""
+    most = _MOST_FOR_BYTES if bytewise else _MOST_FOR_BITS
+    if len(graph) > most and (bytewise or isinstance(adjacency_of(graph), Sparse)):
+        raise InputError(
+            f"the solver {solver!r} takes a {'byte' if bytewise else 'bit'} for each pair of vertices, and "
+            f"{len(graph):,} vertices are past its limit of {most:,}; 'auto' can search large sparse graphs"
+        )
 
 
 def rows_in_order(adjacency: Adjacency, vertices: Indices, budget: Budget) -> Words:

@@ -6,21 +6,22 @@ vertices of the first of them. An entry has its sort key in the high bits, and t
 
 from typing import NamedTuple
 
-import numpy as np
-
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Indices, Words
 from gbnn_graph._kernels.decorators import inline, kernel, subroutine
 from gbnn_graph._kernels.sorting import sort
 from gbnn_graph._kernels.words import count_bits, fill_row, intersect, list_bits, unsigned
-from gbnn_graph._search.classic.batch import Batch, BatchResult
-from gbnn_graph._search.classic.orders import count_degrees
-from gbnn_graph._search.classic.state import Work, goes_on, graph_of, keep_path, report
+from gbnn_graph._search.classic.batch import (
+    Batch,
+    BatchResult,
+    Work,
+    count_degrees,
+    goes_on,
+    graph_of,
+    keep_path,
+    report,
+)
 
-FIRST, COUNT, EACH = range(3)  # at a clique the search stops, goes on, or ends the slice
-_PARTS, _NEXT, _END = range(3)  # a frame holds where its parts start, its next vertex, and its run's end
+FIRST, COUNT, EACH = range(3)  # the tasks: at a clique the search stops, goes on, or ends the slice
 _BITS = 20  # enough for any vertex of a bit matrix
 _ITEM = (1 << _BITS) - 1
 
@@ -32,7 +33,7 @@ class Sorts(NamedTuple):
     parts: int  # by their number of candidates
 
 
-def list_room(order: int, candidates: Indices) -> int:
+def lists_length(order: int, candidates: Indices) -> int:
     """The length of `Work.lists`: each depth lists one part fewer, and no vertex is listed at two depths."""
     parts = len(candidates)
     return parts * (parts + 1) // 2 + order
@@ -60,13 +61,13 @@ def _open_node(work: Work, bounds: Indices, depth: int, parts: int, start: int, 
     if sorts.parts:
         sort(lists, start, end, _is_less, None)
     frame = work.frames[unsigned(depth)]
-    frame[_PARTS], frame[_NEXT] = start, end
+    frame.start, frame.next = start, end
     p = lists[unsigned(start)] & _ITEM
-    frame[_END] = list_bits(candidates, bounds[p], bounds[p + 1], lists, end)
+    frame.end = list_bits(candidates, bounds[p], bounds[p + 1], lists, end)
     if sorts.vertices:
-        for i in range(end, frame[_END]):
+        for i in range(end, frame.end):
             lists[unsigned(i)] |= (sorts.vertices * work.degrees[unsigned(lists[unsigned(i)])]) << _BITS
-        sort(lists, end, frame[_END], _is_less, None)
+        sort(lists, end, frame.end, _is_less, None)
     return True
 
 
@@ -75,8 +76,8 @@ def open_root(work: Work, bounds: Indices, sorts: Sorts) -> bool:
     """Start a search among the candidates of depth 0. Return False if some part has none."""
     for p in range(len(bounds) - 1):
         work.lists[p] = p
-    zero = work.state[0].depth = np.int64(0)  # a literal would compile `_open_node` a second time
-    return _open_node(work, bounds, zero, zero, zero, sorts)
+    work.state[0].depth = 0
+    return _open_node(work, bounds, 0, 0, 0, sorts)
 
 
 @inline
@@ -106,25 +107,25 @@ def search(rows: Words, bounds: Indices, work: Work, sorts: Sorts, task: int) ->
     while True:
         depth = state.depth
         frame = work.frames[unsigned(depth)]
-        if frame[_NEXT] == frame[_END]:
+        if frame.next == frame.end:
             if depth == 0:
                 return True
             state.depth -= 1
             continue
         if state.nodes == state.limit or state.effort <= 0:
             return False
-        v = work.path[unsigned(depth)] = work.lists[unsigned(frame[_NEXT])] & _ITEM
+        v = work.path[unsigned(depth)] = work.lists[unsigned(frame.next)] & _ITEM
         # Each candidate of the last part makes a clique, so a count takes all those calls in one step.
-        leaves = min(frame[_END] - frame[_NEXT], state.limit - state.nodes)
+        leaves = min(frame.end - frame.next, state.limit - state.nodes)
         calls = leaves if task == COUNT and depth + 1 == k else 1
-        frame[_NEXT] += calls
+        frame.next += calls
         state.nodes += calls
         state.effort -= width + 4 * (k - depth) + calls
         if depth + 1 < k:
             intersect(candidates[unsigned(depth + 1)], candidates[unsigned(depth)], rows[unsigned(v)], width)
-            if _open_node(work, bounds, depth + 1, frame[_PARTS] + 1, frame[_END], sorts):
+            if _open_node(work, bounds, depth + 1, frame.start + 1, frame.end, sorts):
                 state.depth += 1
-                state.effort -= 8 * (work.frames[depth + 1, _END] - frame[_END])
+                state.effort -= 8 * (work.frames[depth + 1].end - frame.end)
             continue
         state.found += calls
         if task != COUNT:

@@ -29,7 +29,7 @@ from gbnn_graph._kernels.words import (
 )
 from gbnn_graph._runtime.codes import NODE_LIMIT
 from gbnn_graph._runtime.scheduler import SLICE
-from gbnn_graph._search.classic.state import graph_of
+from gbnn_graph._search.classic.batch import graph_of
 from gbnn_graph._search.sum_of_max import settle
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network

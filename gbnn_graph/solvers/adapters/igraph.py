@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any
 
 from gbnn_graph._kernels.clock import clock
-from gbnn_graph._runtime.limits import refuse_large
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.tasks import task_of
+from gbnn_graph._search.classic.driver import refuse_large
 from gbnn_graph._support.checks import require
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph.internal import Labels, igraph_copy

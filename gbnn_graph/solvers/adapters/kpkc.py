@@ -7,9 +7,9 @@ from itertools import pairwise
 import numpy as np
 
 from gbnn_graph._kernels.clock import clock
-from gbnn_graph._runtime.limits import refuse_large
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.tasks import TASKS
+from gbnn_graph._search.classic.driver import refuse_large
 from gbnn_graph._support.checks import require
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph.internal import adjacency_of, partition_of

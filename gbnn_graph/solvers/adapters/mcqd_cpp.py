@@ -5,8 +5,8 @@ import threading
 from collections.abc import Iterator
 
 from gbnn_graph._kernels.clock import clock
-from gbnn_graph._runtime.limits import refuse_large
 from gbnn_graph._runtime.protocol import Answer, Request, Status
+from gbnn_graph._search.classic.driver import refuse_large
 from gbnn_graph._support.checks import require
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph

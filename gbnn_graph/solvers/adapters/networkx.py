@@ -163,9 +163,9 @@ class Networkx:
         budget = Budget(request)
         try:
             for clique in _listed(graph, request, copy, budget):
-                paused = clock()
+                handed_over = clock()
                 yield clique
-                budget.excuse(clock() - paused)
+                budget.excuse(clock() - handed_over)
         except OutOfTime:
             return Answer(Status.TIME_LIMIT, build_seconds=copy.seconds)
         return None
