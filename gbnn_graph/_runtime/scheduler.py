@@ -10,8 +10,9 @@ Where several searches work on one problem, a *plan* says whose turn is next.
 
 import contextlib
 import threading
-from collections.abc import Callable, Generator
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from collections import deque
+from collections.abc import Callable, Generator, Iterable
+from typing import Any, NamedTuple, Protocol, TypeAlias, TypeVar
 
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import UNLIMITED, Budget, OutOfTime, most_nodes
@@ -201,3 +202,69 @@ def run_each(
         if run_jobs([batch], incumbent, Budget(request)):
             give_up()
             batch.done += 1
+
+
+class RoundRobin:
+    """A job made of several, which get one slice each in turn, until all have ended or `stop` is set."""
+
+    def __init__(self, jobs: Iterable[Job], stop: threading.Event) -> None:
+        self._waiting, self._stop = deque(jobs), stop
+
+    def run(self, limit: int) -> tuple[int, list[Job]]:
+        if self._stop.is_set():
+            return 0, []
+        nodes, rest = self._waiting.popleft().run(limit)
+        self._waiting += rest
+        return nodes, [self] if self._waiting and not self._stop.is_set() else []
+
+    def split(self) -> Job | None:
+        """Give away half of the jobs, or half of the only one."""
+        given = [self._waiting.pop() for _ in range(len(self._waiting) // 2)]
+        if not given and (half := self._waiting[0].split()):
+            given = [half]
+        return RoundRobin(given, self._stop) if given else None
+
+
+class Share:
+    """The effort that one of several searches of the same problem has had, and whether it still takes turns.
+
+    *Effort* is counted from the work done, in units of very roughly a nanosecond. It is never read from a
+    clock. A search that starts with some effort waits until the others have had as much.
+    """
+
+    def __init__(self, effort: int = 0) -> None:
+        self.effort, self.is_out = effort, False
+
+
+def next_in_turn(*shares: Share) -> Share | None:
+    """Of the shares that are not out, the first with the least effort."""
+    return min((share for share in shares if not share.is_out), key=lambda share: share.effort, default=None)
+
+
+_Outcome = TypeVar("_Outcome")
+
+#: A search that is written as a generator. It yields the effort of each short step, and returns its outcome.
+Steps: TypeAlias = Generator[int, None, _Outcome]
+
+
+class Allowance:
+    """The nodes that the current step may use. A search takes off those that it has used."""
+
+    def __init__(self) -> None:
+        self.nodes = 0
+
+
+def take_turns(*searches: Steps[bool]) -> Steps[bool]:
+    """Give the searches equal effort until one returns True, for settled. One that returns False gives up."""
+    search_of = {Share(): search for search in searches}
+    while share := next_in_turn(*search_of):
+        try:
+            effort = next(search_of[share])
+        except StopIteration as stop:
+            if stop.value:
+                return True
+            share.is_out = True
+        else:
+            share.effort += effort
+            yield effort
+    return False

@@ -9,7 +9,7 @@ from numpy.random import default_rng
 import gbnn_graph as gg
 from gbnn_graph.cliques import conflicting_parts, viable_vertices
 from tests.oracle import all_picks, partite_graphs, seeds
-from tests.solvers.auto import structures
+from tests.search import structures
 
 solvers = st.sampled_from(["auto", "algorithm2"])
 

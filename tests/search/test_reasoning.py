@@ -16,8 +16,8 @@ from gbnn_graph._search.partite.reasoning.groups import groups_of
 from gbnn_graph._search.partite.reasoning.hit_sets import hit_sets_of
 from gbnn_graph.graph.internal import adjacency_of, partition_of
 from tests.oracle import WORD_EDGES
-from tests.solvers.auto import structures
-from tests.solvers.auto.structures import KINDS, colouring_of, from_needs
+from tests.search import structures
+from tests.search.structures import KINDS, colouring_of, from_needs
 
 SEEDS = range(8)
 
