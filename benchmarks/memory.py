@@ -176,7 +176,11 @@ def options():
         (storing,) = best(partial(filled, messages, 256, **option), rounds=2)
         memory, file = filled(messages, 256, **option), io.BytesIO()
         memory.save(file)
-        room = sum(array.nbytes for array in memory._network.arrays), file.tell()
+        network = memory._network
+        room = (
+            network.rows.nbytes + network.repeats.slots.nbytes + network.checksums.slots.nbytes,
+            file.tell(),
+        )
         retrieved = rate(memory, messages, probes[:20_000])
         probing = seconds(partial(memory.retrieve_many, probes[:PROBES])) / PROBES
         rows.append(

@@ -6,7 +6,7 @@ The public API is this module's ``__all__``, and the ``__all__`` of each module 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from gbnn_graph import solvers
+from gbnn_graph import _moved, solvers  # noqa: F401 (`_moved` lets old pickles open)
 from gbnn_graph.cliques import (
     clique_communities,
     clique_counts,

@@ -6,14 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Array,
-    Indices,
-    Matrix,
-    Vector,
-)
+from gbnn_graph._kernels.arrays import Array, Indices, Matrix, Vector
 from gbnn_graph._runtime.codes import NONE, STATUSES
-from gbnn_graph.solvers import Status
+from gbnn_graph._runtime.protocol import Status
 
 _NAMES = np.array([status.value for status in STATUSES])
 

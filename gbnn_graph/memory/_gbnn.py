@@ -1,26 +1,29 @@
-"""The memory."""
+"""The memory.
+
+Whatever goes beyond storing and retrieving is imported when it is first used, to keep start-up short.
+"""
 
 from collections.abc import Iterable, Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Indices
-from gbnn_graph._support.checks import whole_number
+from gbnn_graph._support.checks import probability, random_generator, whole_number
 from gbnn_graph.errors import InputError
-from gbnn_graph.graph import PartiteGraph
-from gbnn_graph.graph.internal import check_matrix
+from gbnn_graph.graph import PartiteGraph, as_partite
+from gbnn_graph.graph.internal import Parts, blocks_of, check_matrix, partition_of
 from gbnn_graph.memory._answers import Retrieval, Retrievals
-from gbnn_graph.memory._network import ABSENT, Network, multiset_of
-from gbnn_graph.memory._protocol import described
-from gbnn_graph.memory._recovery import MAX_CLIQUES, Progress, Recovered, recover
-from gbnn_graph.memory._retrieval.registry import MethodLike, find_method
+from gbnn_graph.memory._common import MAX_CLIQUES, File, Progress, described
+from gbnn_graph.memory._multiset import ABSENT, Multiset, multiset_of
+from gbnn_graph.memory._network import Network
+from gbnn_graph.memory._retrieval.methods import MethodLike, find_method
 from gbnn_graph.memory._retrieval.runner import run_batch, run_one
-from gbnn_graph.memory._saving import versions
-from gbnn_graph.memory._saving.counts import arrays_of, network_from
-from gbnn_graph.memory._settled import Settled, completions, settle
+from gbnn_graph.memory._storing import holds, with_messages, without_messages
 from gbnn_graph.memory._symbols import as_messages, as_probe, as_probes
-from gbnn_graph.memory._workbench import Workbench
+
+if TYPE_CHECKING:
+    from gbnn_graph.memory._recovery import Recovered
+    from gbnn_graph.memory._settled import Settled
 
 
 def _cluster_sizes(clusters: int | None, size: int | Iterable[int] | None) -> list[int]:
@@ -35,14 +38,14 @@ def _cluster_sizes(clusters: int | None, size: int | Iterable[int] | None) -> li
     return [each] * count
 
 
-def _option(name: str, value: Any) -> Indices:
+def _option(name: str, value: Any) -> Multiset:
     """An empty multiset if the option is on."""
     if not isinstance(value, bool | np.bool_):
         raise InputError(f"{name} must be True or False, not {value!r}")
     return multiset_of() if value else ABSENT
 
 
-class GBNN(Workbench):
+class GBNN:
     """A Gripon-Berrou network: a memory that stores each message as a clique, with a neuron in every cluster.
 
     Its edges take one bit for each ordered pair of neurons, however many messages it holds. Several threads
@@ -88,21 +91,67 @@ class GBNN(Workbench):
         options = _option("counts", counts), _option("checksums", checksums)
         self._network = Network(_cluster_sizes(clusters, size), None, 0, *options)
 
+    @classmethod
+    def _of(cls, network: Network) -> Self:
+        memory = cls.__new__(cls)
+        memory._network = network
+        return memory
+
+    @classmethod
+    def from_graph(cls, graph: Any, parts: Parts = None) -> Self:
+        """Make a memory with the edges of a partite graph. Its ``stored`` is 0.
+
+        Parameters
+        ----------
+        graph, parts
+            As for `as_partite`. Part c becomes cluster c, and its vertices, in the order of
+            ``as_partite(graph, parts).parts``, become the symbols 0, 1, 2 and so on.
+
+        Returns
+        -------
+        GBNN
+
+        Raises
+        ------
+        InputError
+            If there is no part, a part is empty, or there are more than 262,144 vertices.
+
+        Examples
+        --------
+        >>> import gbnn_graph as gg
+        >>> memory = gg.GBNN.from_graph(gg.PartiteGraph(["ab", "cd"], ["ad", "bc"]))
+        >>> memory.retrieve([0, None]).message
+        (0, 1)
+        """
+        partite = as_partite(graph, parts)
+        sizes = np.diff(partition_of(partite).bounds).tolist()
+        if not sizes or 0 in sizes:
+            fault = (
+                f"the part {partite.part_names[sizes.index(0)]!r} is empty" if sizes else "there is no part"
+            )
+            raise InputError(f"a memory needs clusters with a neuron in each, and {fault}")
+        check_matrix(len(partite), "a memory", "neurons")
+        return cls._of(Network(sizes, blocks_of(partite).rows().copy()))
+
     def __getstate__(self) -> dict[str, Any]:
-        network = self._network
-        return {"sizes": self.sizes, "rows": network.rows.copy(), "stored": self.stored, **arrays_of(network)}
+        from gbnn_graph.memory._saving import file_format
+
+        network, options = self._network, file_format.optional_arrays(self._network)
+        return {"sizes": self.sizes, "rows": network.rows.copy(), "stored": self.stored, **options}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        rows = np.require(state["rows"], np.uint64, ["C", "W"])
-        self._network = network_from(state["sizes"], rows, state["stored"], lambda name, *_: state.get(name))
+        from gbnn_graph.memory._saving import file_format
+
+        rows = np.require(state["rows"], np.uint64, "CAW")
+        self._network = file_format.network_from(
+            state["sizes"], rows, state["stored"], lambda name, *_: state.get(name)
+        )
 
     def __repr__(self) -> str:
         return described(self)
 
     def __contains__(self, message: Any) -> bool:
         """Whether all of the message's edges exist. Without checksums, that can be so by accident."""
-        from gbnn_graph.memory._storing import holds
-
         symbols = as_messages(message, self._network.sizes)
         if len(symbols) != 1:
             raise InputError(f"expected one message, not {len(symbols)}")
@@ -162,8 +211,6 @@ class GBNN(Workbench):
         >>> memory.stored, memory.graph.number_of_edges()
         (1, 3)
         """
-        from gbnn_graph.memory._storing import with_messages
-
         self._network = with_messages(self._network, as_messages(messages, self._network.sizes))
 
     def forget(self, messages: Any) -> None:
@@ -188,8 +235,6 @@ class GBNN(Workbench):
         >>> list(memory.completions([1, 2, None])), memory.stored
         ([(1, 2, 4)], 1)
         """
-        from gbnn_graph.memory._storing import without_messages
-
         self._network = without_messages(self._network, as_messages(messages, self._network.sizes))
 
     def retrieve(
@@ -311,6 +356,8 @@ class GBNN(Workbench):
         >>> sorted(memory.completions([None, None, 3]))
         [(1, 2, 3), (4, 5, 3)]
         """
+        from gbnn_graph.memory._settled import completions
+
         return completions(self._network, as_probe(probe, self._network.sizes), time_limit, node_limit)
 
     def recover(
@@ -320,7 +367,7 @@ class GBNN(Workbench):
         threads: int = 1,
         *,
         progress: Progress | None = None,
-    ) -> Recovered:
+    ) -> "Recovered":
         """Estimate all that was stored, from the edges and `stored` alone.
 
         It lists every clique, and finds by belief propagation which of them the edges need. That work is kept
@@ -355,11 +402,13 @@ class GBNN(Workbench):
         >>> sorted(memory.recover().messages.tolist())
         [[0, 0, 1], [0, 1, 0], [1, 0, 0]]
         """
+        from gbnn_graph.memory._recovery import recover
+
         return recover(self._network, max_cliques, time_limit, threads, progress)
 
     def settle(
         self, probe: Any, *, time_limit: float | None = None, node_limit: int | None = None
-    ) -> Settled:
+    ) -> "Settled":
         """Run sum-of-max from a probe until nothing changes.
 
         Parameters
@@ -387,9 +436,100 @@ class GBNN(Workbench):
         >>> sorted(memory.settle([1, None, None]).active)
         [(0, 1), (1, 2), (2, 3)]
         """
+        from gbnn_graph.memory._settled import settle
+
         return settle(self._network, as_probe(probe, self._network.sizes), time_limit, node_limit)
 
-    def save(self, path: versions.File) -> None:
+    def damaged(self, flip: float = 0.0, erase: float = 0.0, seed: Any = None) -> Self:
+        """Make a copy with random faults in its edges. It keeps ``stored``, and has no counts or checksums.
+
+        One lost edge kills a clique, so retrieve from it with the method "sum-of-sum".
+
+        Parameters
+        ----------
+        flip : float
+            The chance that a pair of neurons in different clusters gains its edge, or loses it.
+        erase : float
+            The chance that an edge is removed, before any flips.
+        seed : int or numpy.random.Generator, optional
+
+        Returns
+        -------
+        GBNN
+
+        Examples
+        --------
+        >>> import gbnn_graph as gg
+        >>> memory = gg.GBNN(clusters=2, size=2)
+        >>> memory.store([0, 1])
+        >>> memory.damaged(flip=1).density, memory.damaged(erase=1).density, memory.density
+        (0.75, 0.0, 0.25)
+        """
+        flip, erase = probability("flip", flip), probability("erase", erase)
+        return self._of(self._network.damaged(flip, erase, random_generator(seed)))
+
+    def __or__(self, other: Self) -> Self:
+        """A new memory with the messages of both. It has the options that both have."""
+        if not isinstance(other, GBNN):
+            return NotImplemented
+        ours, theirs = self._network.sizes.tolist(), other._network.sizes.tolist()
+        if ours != theirs:
+            raise InputError(f"only memories of the same sizes can be merged, not {ours} and {theirs}")
+        return self._of(self._network.merged(other._network))
+
+    def trace(
+        self,
+        probe: Any,
+        method: MethodLike = "sum-of-max",
+        seed: Any = None,
+        *,
+        node_limit: int | str | None = "auto",
+        time_limit: float | None = None,
+    ) -> list[set[tuple[int, int]]]:
+        """List the states that a rule goes through. A step that changes nothing adds no state.
+
+        Parameters
+        ----------
+        probe : sequence
+            As for `retrieve`. The first state is the probe's own, with erased clusters all on; for
+            sum-of-sum, all off.
+        method : str, Rule, SumOfSum or Boltzmann
+            "sum-of-max" updates all clusters at once, up to its fixed point. A heuristic goes on from there,
+            with the fixed point after each of its steps, and ends with its answer. "sum-of-sum" stops when a
+            state comes back. "boltzmann" has its random start, and a state for each sweep.
+        seed : int or numpy.random.Generator, optional
+            With the same seed, `retrieve` takes the same steps.
+        node_limit : int, None or "auto"
+            The most steps; "auto" is 10,000.
+        time_limit : float, optional
+            In seconds.
+
+        Returns
+        -------
+        list of set of (cluster, symbol)
+
+        Raises
+        ------
+        InputError
+            For a method that searches, and so has no states.
+        LimitReached
+            At a limit. Its ``result`` is the list so far.
+
+        Examples
+        --------
+        >>> import gbnn_graph as gg
+        >>> memory = gg.GBNN(clusters=3, size=2)
+        >>> memory.store([1, 0, 1])
+        >>> [sorted(state) for state in memory.trace([1, None, None], "sum-of-max")]
+        [[(0, 1), (1, 0), (1, 1), (2, 0), (2, 1)], [(0, 1), (1, 0), (2, 1)]]
+        """
+        from gbnn_graph.memory._tracing import trace
+
+        return trace(
+            self._network, as_probe(probe, self._network.sizes), method, seed, node_limit, time_limit
+        )
+
+    def save(self, path: File) -> None:
         """Write the memory to one .npz file, which `load` reads.
 
         Parameters
@@ -405,4 +545,6 @@ class GBNN(Workbench):
         >>> gg.load(io.BytesIO(file.getvalue())).sizes
         (8, 8, 8)
         """
-        versions.write(path, versions.Saved(self._network))
+        from gbnn_graph.memory._saving import file_format
+
+        file_format.write(path, file_format.Saved(self._network))

@@ -2,14 +2,15 @@
 
 from typing import Any
 
+from gbnn_graph.memory._common import File
 from gbnn_graph.memory._gbnn import GBNN
-from gbnn_graph.memory._saving import versions
+from gbnn_graph.memory._saving import file_format
+from gbnn_graph.memory._sequences import SequenceMemory
+from gbnn_graph.memory._sparse import SparseGBNN
 from gbnn_graph.memory._table.memory import TableMemory
-from gbnn_graph.memory._variants.sequences import SequenceMemory
-from gbnn_graph.memory._variants.sparse import SparseGBNN
 
 
-def load(path: versions.File) -> Any:
+def load(path: File) -> Any:
     """Read a memory that its ``save`` wrote. Nothing in the file is ever run.
 
     Parameters
@@ -35,7 +36,7 @@ def load(path: versions.File) -> Any:
     >>> [1, 2, 3] in load(io.BytesIO(file.getvalue()))
     True
     """
-    saved = versions.read(path)
+    saved = file_format.read(path)
     if saved.variant is not None:
         kind, order = saved.variant
         return (

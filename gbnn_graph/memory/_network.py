@@ -3,45 +3,37 @@
 import copy
 from collections.abc import Hashable, Sequence
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Matrix,
-    Rows,
-    Words,
-)
-from gbnn_graph._kernels.bits import row_blocks, words_for
+from gbnn_graph._kernels.arrays import Array, Indices, Rows, Words, record
+from gbnn_graph._kernels.bits import pack, row_blocks, unpack, words_for
+from gbnn_graph._kernels.decorators import inline
+from gbnn_graph._kernels.words import has_bit
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
+from gbnn_graph.memory._multiset import ABSENT, Multiset, multiset_of
 
-#: The columns of a network's `moments`: a cluster's neurons that have an edge, the sum of their degrees, and
-#: the sum of the squares of those.
-USED, SUM, SQUARES = range(3)
-#: Stands for the multiset of an option that is off.
-ABSENT: Indices = np.empty((0, 2), np.int64)
+#: The statistics of a cluster's degrees: how many are above 0, their sum, and the sum of their squares.
+_MOMENTS = record(used=int, total=int, squares=int)
+_STATE = record(stored=int)
 #: The edge between the neurons u < v has the key ``u * EDGE_BASE + v``.
 EDGE_BASE = 1 << 32
 
 
-class Arrays(NamedTuple):
-    """A network as kernels take it. `Network` says what the fields are.
-
-    Numba takes a plain tuple a microsecond sooner than a named one. So the kernels that serve single messages
-    are given ``tuple(arrays)``, and name the fields again.
-    """
+class NetworkArrays(NamedTuple):
+    """A network as kernels take it. `Network` says what the fields are."""
 
     rows: Rows
     bounds: Indices
     cluster_of: Indices
     degrees: Indices
-    moments: Matrix[np.int64]
-    total: Indices
-    repeats: Matrix[np.int64]
+    moments: Annotated[Array, _MOMENTS]
+    repeats: Multiset
     surplus: Indices
-    checksums: Matrix[np.int64]
+    checksums: Multiset
+    state: Annotated[Array, _STATE]
 
 
 class Network:
@@ -53,11 +45,11 @@ class Network:
     ----------
     rows : the bit row of each neuron
     cluster_of, degrees : of each neuron
-    moments : for each cluster, its `USED`, `SUM` and `SQUARES`
-    total : one number, the messages stored
+    moments : for each cluster, the statistics of its degrees
     repeats : with counts, a multiset that holds each edge once for every message but the first that has it
     surplus : for each neuron, how many members of `repeats` end in it
     checksums : with checksums, the multiset of the messages' hashes
+    state : one record, with the number of messages stored
     """
 
     def __init__(
@@ -65,54 +57,56 @@ class Network:
         sizes: Sequence[int],
         rows: Words | None = None,
         stored: int = 0,
-        repeats: Indices = ABSENT,
-        checksums: Indices = ABSENT,
+        repeats: Multiset = ABSENT,
+        checksums: Multiset = ABSENT,
     ) -> None:
         self.sizes = np.array(sizes, np.int64)
         self.bounds = np.concatenate([[0], self.sizes.cumsum()])
         self.neurons = int(self.bounds[-1])
         self.cluster_of = np.arange(len(sizes)).repeat(self.sizes)
-        self.total, self.repeats, self.checksums = np.array([stored], np.int64), repeats, checksums
+        self.repeats, self.checksums = repeats, checksums
+        self.state = np.array([(stored,)], _STATE)
         self.degrees, self.surplus = np.zeros((2, self.neurons), np.int64)
         self.rows = np.zeros((self.neurons, words_for(self.neurons)), np.uint64) if rows is None else rows
         if rows is not None:
             for block in row_blocks(self.neurons, self.neurons):
                 self.degrees[block] = np.bitwise_count(rows[block]).sum(1, np.int64)
         if self.has_counts:
-            edges, extra = members(repeats)
+            edges, extra = repeats.members()
             for ends in np.divmod(edges, EDGE_BASE):
                 np.add.at(self.surplus, ends, extra)
-        self.moments = np.zeros((len(sizes), 3), np.int64)
-        for column, values in enumerate([np.sign(self.degrees), self.degrees, self.degrees**2]):
-            np.add.at(self.moments[:, column], self.cluster_of, values)
+        self.moments = np.zeros(len(sizes), _MOMENTS)
+        terms = {"used": np.sign(self.degrees), "total": self.degrees, "squares": self.degrees**2}
+        for field, values in terms.items():
+            np.add.at(self.moments[field], self.cluster_of, values)
         #: What `recover` has worked out. It holds until the next change.
         self.beliefs: Any = None
 
     @property
     def stored(self) -> int:
-        return self.total.item()
+        return self.state["stored"].item()
 
     @property
     def has_counts(self) -> bool:
-        return len(self.repeats) > 0
+        return len(self.repeats.slots) > 0
 
     @property
     def has_checksums(self) -> bool:
-        return len(self.checksums) > 0
+        return len(self.checksums.slots) > 0
 
     @cached_property
-    def arrays(self) -> Arrays:
-        return Arrays(*(getattr(self, name) for name in Arrays._fields))
+    def arrays(self) -> NetworkArrays:
+        return NetworkArrays(*(getattr(self, name) for name in NetworkArrays._fields))
 
-    def replace(self, name: str, multiset: Indices) -> None:
-        """Put a roomier copy in the place of `repeats` or `checksums`."""
+    def replace(self, name: str, multiset: Multiset) -> None:
+        """Put a larger copy in the place of `repeats` or `checksums`."""
         setattr(self, name, multiset)
         vars(self).pop("arrays", None)
 
     def density(self, sizes: Sequence[int]) -> float:
         """The share that exist of the edges that are possible among clusters of these sizes."""
         possible = sum(sizes) ** 2 - sum(size**2 for size in sizes)
-        return int(self.moments[:, SUM].sum()) / possible if possible else 0.0
+        return int(self.moments["total"].sum()) / possible if possible else 0.0
 
     @cached_property
     def graph(self) -> PartiteGraph:
@@ -139,7 +133,7 @@ class Network:
         for block in row_blocks(self.neurons, self.neurons):
             if self.degrees[block].any():
                 other.rows[block] = self.rows[block]
-        for name in ("degrees", "moments", "total", "repeats", "surplus", "checksums"):
+        for name in ("degrees", "moments", "repeats", "surplus", "checksums", "state"):
             setattr(other, name, getattr(self, name).copy())
         return other
 
@@ -149,21 +143,34 @@ class Network:
         if self.has_counts and other.has_counts:
             u, v = Dense(self.rows & other.rows).pairs()
             in_both = u * EDGE_BASE + v, np.ones_like(u)
-            repeats = multiset_of(members(self.repeats), members(other.repeats), in_both)
+            repeats = multiset_of(self.repeats.members(), other.repeats.members(), in_both)
         if self.has_checksums and other.has_checksums:
-            checksums = multiset_of(members(self.checksums), members(other.checksums))
+            checksums = multiset_of(self.checksums.members(), other.checksums.members())
         stored = self.stored + other.stored
         return Network(self.sizes.tolist(), self.rows | other.rows, stored, repeats, checksums)
 
+    def damaged(self, flip: float, erase: float, random: "np.random.Generator") -> "Network":
+        """A new network with random faults in its edges, and no counts or checksums.
 
-def members(multiset: Indices) -> tuple[Indices, Indices]:
-    """The keys of a multiset in no order, and how often it holds each. `_multiset` has the layout."""
-    keys, counts = multiset[:-1].T
-    return keys[counts > 0], counts[counts > 0]
+        Each pair is decided in the row of its lower neuron, a band of 64 rows at a time, and then mirrored.
+        """
+        rows, cluster_of = np.zeros_like(self.rows), self.cluster_of
+        stays = (1 - erase) * (1 - flip) + erase * flip  # the chance that an edge is still there after both
+        for word in range(rows.shape[1]):
+            first, band = 64 * word, slice(64 * word, 64 * word + 64)
+            before = unpack(self.rows[band, word:].copy(), self.neurons - first)
+            after = random.random(before.shape) < np.where(before, stays, flip)
+            after &= cluster_of[band, None] < cluster_of[first:]
+            rows[band, word:] |= pack(after)
+            rows[first:, word] |= pack(after.T)[:, 0]
+        return Network(self.sizes.tolist(), rows, self.stored)
 
 
-def multiset_of(*groups: tuple[Indices, Indices], room: int = 0) -> Indices:
-    """A multiset of some keys with their counts, which has room for `room` other keys."""
-    from gbnn_graph.memory._multiset import filled
-
-    return filled(groups, room)
+@inline
+def is_clique(rows: Rows, bounds: Indices, message: Indices) -> bool:
+    """Whether all of a message's edges exist."""
+    for cluster in range(len(message)):
+        for other in range(cluster):
+            if not has_bit(rows[bounds[cluster] + message[cluster]], bounds[other] + message[other]):
+                return False
+    return True

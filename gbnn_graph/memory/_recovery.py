@@ -1,26 +1,44 @@
-"""All that a memory has stored, as well as its edges tell: list every clique, and weigh them together."""
+"""All that a memory has stored, as well as its edges tell: list every clique, and weigh them together.
 
+The weighing is belief propagation.
+
+Every edge lies in some stored message. So this is group testing, with the cliques as items and the edges as
+positive tests. An edge tells each of its cliques how badly it needs that one: -log of the chance that some
+other of its cliques was stored. A clique's log-odds are a shared prior plus all that its edges tell it.
+
+A round takes the pairs of clusters in turn, and each pair works from what the last has just said. That
+settles in a few rounds, and at loads where a round that updates all edges at once swings to and fro.
+"""
+
+import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, NamedTuple, NoReturn, TypeAlias
+from itertools import combinations
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Array, Indices
+from gbnn_graph._kernels.arrays import Array, Floats, Vector
 from gbnn_graph._kernels.clock import clock
+from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._runtime.budget import UNLIMITED
+from gbnn_graph._runtime.protocol import Result, Status
 from gbnn_graph._runtime.threads import together, usable_threads
 from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.errors import InputError, LimitReached
-from gbnn_graph.memory._network import ABSENT, USED, Network, multiset_of
+from gbnn_graph.memory._common import MAX_CLIQUES, Progress
+from gbnn_graph.memory._multiset import ABSENT, Multiset, checksums_of, multiset_of
+from gbnn_graph.memory._network import Network
+from gbnn_graph.memory._retrieval.packed import Listing
 from gbnn_graph.memory._symbols import ERASED, as_probe
-from gbnn_graph.solvers import Result, Status
 
-Progress: TypeAlias = Callable[[str, int, int], Any]
-
-MAX_CLIQUES = 2_000_000
 _MOST_EDGES = 1 << 28  # of all the cliques together. The beliefs take 8 bytes for each.
+_MOST_ROUNDS = 60
+_UNDAMPED_ROUNDS = 20
+_SETTLED = 1e-3  # the probability that a round may still move, for each stored message
+_CERTAIN = 30.0  # log-odds past which a probability is 0 or 1 for every purpose here
+_LEAST_CHANCE = 1e-9  # that an edge has another cause. It keeps every belief finite.
 
 
 @dataclass(frozen=True, slots=True, eq=False)
@@ -58,7 +76,7 @@ class Beliefs(NamedTuple):
     """The work that is kept until the network changes."""
 
     recovered: Recovered
-    ranks: Indices  # a multiset that holds each clique's checksum the more often, the likelier it is
+    ranks: Multiset  # it holds each clique's checksum the more often, the likelier it is
 
 
 class _Run:
@@ -88,11 +106,92 @@ class _Run:
                 self.progress(stage, done, total)
 
 
+@kernel
+def _tell_cliques(
+    edges: Vector[np.uint32],
+    told: Vector[np.float32],
+    log_odds: Floats,
+    damping: float,
+    absent: Floats,
+    uncovered: Floats,
+) -> None:
+    """Renew what the edges between one pair of clusters tell their cliques.
+
+    Clique k has the edge ``edges[k]``, whose last word ``told[k]`` is part of ``log_odds[k]``. ``absent[k]``
+    becomes the chance that the clique was not stored, judged without that edge, and `uncovered` the product
+    of those for each edge.
+    """
+    for edge in range(len(uncovered)):
+        uncovered[edge] = 1.0
+    for k in range(len(edges)):
+        without = log_odds[k] - told[k]
+        absent[k] = 1.0 if without < -_CERTAIN else 1 / (1 + math.exp(min(without, _CERTAIN)))
+        uncovered[edges[k]] *= absent[k]
+    for k in range(len(edges)):
+        covered = 1 - uncovered[edges[k]] / absent[k]
+        word = -math.log(max(covered, _LEAST_CHANCE)) if covered < 1 - 1e-7 else 0.0
+        log_odds[k] -= told[k]
+        told[k] = word + damping * (told[k] - word)
+        log_odds[k] += told[k]
+
+
+def _numbered_edges(one: Array, other: Array) -> Array:
+    """A small number for each clique's edge between two clusters, from its symbols in the two."""
+    edges = one.astype(np.int64) * (int(other.max()) + 1) + other
+    if edges.max() > 4 * len(edges):
+        edges = np.unique(edges, return_inverse=True)[1]
+    return edges.astype(np.uint32)
+
+
+def _probabilities_of(log_odds: Array) -> Array:
+    return 1 / (1 + np.exp(-log_odds.clip(-700, 700)))
+
+
+def _fit_prior(log_odds: Array, stored: int) -> Array:
+    """Shift the log-odds together until their probabilities add up to `stored`, and return those.
+
+    It is Newton's method inside a shrinking bracket.
+    """
+    low, high, shift = -log_odds.max() - _CERTAIN, -log_odds.min() + _CERTAIN, 0.0
+    for _ in range(100):
+        chances = _probabilities_of(log_odds + shift)
+        missing = min(stored, len(chances)) - chances.sum()
+        if abs(missing) <= 1e-6 * stored:
+            break
+        low, high = (shift, high) if missing > 0 else (low, shift)
+        shift += missing / max((chances * (1 - chances)).sum(), 1e-9)
+        if not low < shift < high:
+            shift = (low + high) / 2
+    log_odds += shift
+    return chances
+
+
+def _propagate(cliques: Array, stored: int, pause: Callable[[int], None]) -> tuple[Array, bool]:
+    """The log-odds that each clique was stored, and whether they have settled.
+
+    `cliques` has a row for each cluster. `pause` is called often with the rounds done, and may raise.
+    """
+    pairs = []
+    for one, other in combinations(cliques, 2):
+        pause(0)
+        edges = _numbered_edges(one, other)
+        pairs.append((edges, np.zeros(len(edges), np.float32), int(edges.max()) + 1))
+    log_odds, absent = np.zeros((2, cliques.shape[1]))
+    uncovered = np.empty(max(count for *_, count in pairs))
+    chances = _fit_prior(log_odds, stored)
+    for done in range(_MOST_ROUNDS):
+        for edges, told, count in pairs:
+            pause(done)
+            _tell_cliques(edges, told, log_odds, 0.5 * (done >= _UNDAMPED_ROUNDS), absent, uncovered[:count])
+        before, chances = chances, _fit_prior(log_odds, stored)
+        if np.abs(chances - before).sum() <= _SETTLED * stored:
+            return log_odds, True
+    return log_odds, False
+
+
 def _all_cliques(network: Network, threads: int, run: _Run) -> Array:
     """The cliques, with a row for each cluster. They are listed neuron by neuron of the fullest cluster."""
-    from gbnn_graph.memory._listing import Listing
-
-    cluster, clusters = int(network.moments[:, USED].argmax()), len(network.sizes)
+    cluster, clusters = int(network.moments["used"].argmax()), len(network.sizes)
     symbols = np.flatnonzero(network.degrees[network.cluster_of == cluster]).tolist()
     waiting, cancelled = iter(symbols), threading.Event()
     listed: dict[int, list[Array]] = {}
@@ -117,21 +216,18 @@ def _all_cliques(network: Network, threads: int, run: _Run) -> Array:
 
 
 def _weighed(network: Network, threads: int, run: _Run) -> Beliefs:
-    from gbnn_graph.memory._beliefs import MOST_ROUNDS, probabilities_of, propagate
-    from gbnn_graph.memory._multiset import checksums_of
-
     cliques = _all_cliques(network, threads, run)
     count, stored = cliques.shape[1], network.stored
     if not (count and stored):
         return Beliefs(Recovered(np.empty((0, len(cliques)), np.int64), np.empty(0), count, True), ABSENT)
-    log_odds, settled = propagate(
-        cliques, stored, lambda done: run.pause("weighing cliques", done, MOST_ROUNDS)
+    log_odds, settled = _propagate(
+        cliques, stored, lambda done: run.pause("weighing cliques", done, _MOST_ROUNDS)
     )
     order = np.argsort(-log_odds, kind="stable")
     messages, hashes = np.ascontiguousarray(cliques.T[order], np.int64), np.empty(count, np.int64)
     checksums_of(messages, hashes)
     recovered = Recovered(
-        messages[:stored].copy(), probabilities_of(log_odds[order[:stored]]), count, settled
+        messages[:stored].copy(), _probabilities_of(log_odds[order[:stored]]), count, settled
     )
     return Beliefs(recovered, multiset_of((hashes, np.arange(count, 0, -1))) if settled else ABSENT)
 
@@ -154,10 +250,8 @@ def recover(network: Network, max_cliques: Any, time_limit: Any, threads: Any, p
     """The estimate, in arrays that the caller may change. The options are the user's, unchecked."""
     if not (progress is None or callable(progress)):
         raise InputError(f"progress must be a function, not {progress!r}")
-    most, threads = (
-        whole_number("max_cliques", max_cliques),
-        usable_threads(whole_number("threads", threads, 1)),
-    )
+    most = whole_number("max_cliques", max_cliques)
+    threads = usable_threads(whole_number("threads", threads, 1))
     believe(network, seconds("time_limit", time_limit), threads, most, progress)
     kept = network.beliefs.recovered
     _Run(most, None, None).found(kept.cliques)  # the work may have been done under a wider limit

@@ -8,6 +8,7 @@ from typing import Protocol, runtime_checkable
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Flags
+from gbnn_graph._search.sum_of_sum import checked_rule
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
@@ -45,7 +46,7 @@ class Rule(Protocol):
     def name(self) -> str: ...
 
     def steps(
-        self, graph: PartiteGraph, active: Flags, known: Flags, rng: np.random.Generator
+        self, graph: PartiteGraph, active: Flags, known: Flags, rng: "np.random.Generator"
     ) -> Iterator[Flags]:
         """Yield one state after another, each a Boolean array over the graph's vertices.
 
@@ -69,6 +70,39 @@ class Rule(Protocol):
         >>> isinstance(Idle(), Rule)
         True
         """
+
+
+@dataclass(frozen=True)
+class SumOfSum:
+    """The retrieval method "sum-of-sum", with its parameters.
+
+    It runs `sum_of_sum` from the known symbols and the members of the blurred ones, and a node is one
+    iteration. A tie for a cluster, or an oscillation, gives the status ``failed`` and no message. Known
+    symbols may change, so it can correct a wrong one; that message does not fit the probe, and is ``failed``.
+
+    Parameters
+    ----------
+    gamma : float
+        The strength of a neuron's signal to itself.
+    iterations : int
+        The most that are run.
+
+    Raises
+    ------
+    InputError
+        If `gamma` is negative or not finite, or `iterations` is not a whole number of at least 1.
+
+    Examples
+    --------
+    >>> SumOfSum(iterations=4)
+    SumOfSum(gamma=1, iterations=4)
+    """
+
+    gamma: float = 1
+    iterations: int = 20
+
+    def __post_init__(self) -> None:
+        checked_rule(self.gamma, self.iterations)
 
 
 @dataclass(frozen=True)

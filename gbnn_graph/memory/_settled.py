@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Iterator
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -11,17 +11,16 @@ from gbnn_graph._kernels.arrays import Indices, Words
 from gbnn_graph._kernels.bits import unpack
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.protocol import Request, Result, Status
+from gbnn_graph._search.sum_of_max import settle_in_slices
 from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.cliques import iter_cliques, solve
 from gbnn_graph.errors import LimitReached
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
 from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._symbols import Probes
-from gbnn_graph.solvers import Request, Result, Status
-
-if TYPE_CHECKING:
-    from gbnn_graph.memory._listing import Listing
+from gbnn_graph.memory._retrieval.packed import Listing
+from gbnn_graph.memory._symbols import Probes, activate
 
 Neuron = tuple[int, int]
 
@@ -38,9 +37,6 @@ def _check_time(budget: Budget | None) -> None:
 
 def fixed_point(network: Network, probe: Probes, budget: Budget | None = None) -> Words:
     """The neurons that sum-of-max leaves active, as a bit row."""
-    from gbnn_graph._search.sum_of_max import settle_in_slices
-    from gbnn_graph.memory._states import activate
-
     active = np.empty(network.rows.shape[1], np.uint64)
     activate(network.bounds, probe, 0, active)
     settle_in_slices(network.rows, network.bounds, active, lambda: _check_time(budget))
@@ -66,7 +62,7 @@ def _graph_on(network: Network, neurons: Indices, least: int, budget: Budget | N
     return assemble_partite(Labels(named(network, neurons)), edges, {}, partition)
 
 
-def _listed(listing: "Listing", budget: Budget, paused_at: float) -> Iterator[tuple[int, ...]]:
+def _listed(listing: Listing, budget: Budget, paused_at: float) -> Iterator[tuple[int, ...]]:
     """The cliques of a listing, one at a time. The caller's time between two slices does not count."""
     while not listing.is_finished:
         budget.excuse(clock() - paused_at)
@@ -85,8 +81,6 @@ def completions(
     """Every clique that fits. They are listed in a copy of the active graph, which no later store changes."""
     budget = Budget(_limits(time_limit, node_limit))
     if network.has_checksums:
-        from gbnn_graph.memory._listing import Listing
-
         listing = Listing(network, network.checksums.copy())
         listing.start(probe)
         return _listed(listing, budget, clock())

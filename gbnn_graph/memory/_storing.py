@@ -11,13 +11,12 @@ Networks 22(7), 2011.
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Indices, Matrix, Rows, Words
+from gbnn_graph._kernels.arrays import Indices, Matrix, Words
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, clear_bit, count_bits, has_bit, set_bit, unsigned
 from gbnn_graph.errors import InputError
-from gbnn_graph.memory._multiset import add, checksum, count_of, filled, has_room, remove
-from gbnn_graph.memory._network import EDGE_BASE, SQUARES, SUM, USED, Arrays, Network, members
-from gbnn_graph.memory._states import is_clique
+from gbnn_graph.memory._multiset import add, can_take, checksum, count_of, multiset_of, remove
+from gbnn_graph.memory._network import EDGE_BASE, Network, NetworkArrays, is_clique
 
 _MESSAGES_AT_ONCE = 8192  # with one cluster's rows, they stay in the cache
 _PAIRS_AT_ONCE = 1 << 25  # of neurons, joined between two looks for Ctrl-C: about a tenth of a second
@@ -25,12 +24,12 @@ _COUNTED_PAIRS_AT_ONCE = 1 << 22
 
 
 @inline
-def _change_degree(network: Arrays, u: int, change: int) -> None:
+def _change_degree(network: NetworkArrays, u: int, change: int) -> None:
     before, moments = network.degrees[unsigned(u)], network.moments[unsigned(network.cluster_of[unsigned(u)])]
     after = network.degrees[unsigned(u)] = before + change
-    moments[USED] += (before == 0) - (after == 0)
-    moments[SUM] += change
-    moments[SQUARES] += after * after - before * before
+    moments.used += (before == 0) - (after == 0)
+    moments.total += change
+    moments.squares += after * after - before * before
 
 
 @inline
@@ -47,27 +46,13 @@ def _join(rows: Words, offsets: Indices, message: Indices, place: int, counting:
 
 
 @kernel
-def connect(
-    arrays: tuple[
-        Rows,
-        Indices,
-        Indices,
-        Indices,
-        Matrix[np.int64],
-        Indices,
-        Matrix[np.int64],
-        Indices,
-        Matrix[np.int64],
-    ],
-    offsets: Indices,
-    messages: Matrix[np.int64],
-) -> None:
+def connect(network: NetworkArrays, offsets: Indices, messages: Matrix[np.int64]) -> None:
     """Store messages without counts. Place c of a message is the neuron ``offsets[c] + message[c]``.
 
-    Each pass over the messages writes the rows of one cluster alone. The checksums must have room for all.
+    Each pass over the messages writes the rows of one cluster alone. The checksums must be able to take
+    all of the messages.
     """
-    network, (count, places) = Arrays(*arrays), messages.shape
-    rows = network.rows
+    rows, (count, places) = network.rows, messages.shape
     # After a batch that is large beside the network, it is quicker to count all the degrees again.
     counting = count * places * places < rows.size
     for first in range(0, count, _MESSAGES_AT_ONCE):
@@ -78,13 +63,13 @@ def connect(
                     _change_degree(network, offsets[place] + messages[at, place], gained)
     for u in range(0 if counting else len(rows)):
         _change_degree(network, u, count_bits(rows[u], 0, len(rows)) - network.degrees[u])
-    for at in range(count if len(network.checksums) else 0):
+    for at in range(count if len(network.checksums.slots) else 0):
         add(network.checksums, checksum(messages[at]), 1)
-    network.total[0] += count
+    network.state[0].stored += count
 
 
 @inline
-def _count_edge(network: Arrays, u: int, v: int, change: int) -> None:
+def _count_edge(network: NetworkArrays, u: int, v: int, change: int) -> None:
     """Let one message more, or one fewer, hold the edge between the neurons u < v."""
     rows, key = network.rows, u * EDGE_BASE + v
     if change > 0:
@@ -107,57 +92,43 @@ def _count_edge(network: Arrays, u: int, v: int, change: int) -> None:
 
 
 @kernel
-def holds(network: Arrays, message: Indices) -> bool:
+def holds(network: NetworkArrays, message: Indices) -> bool:
     """Whether all of a message's edges exist, and its checksum if the network keeps those."""
-    vouched = len(network.checksums) == 0 or count_of(network.checksums, checksum(message)) > 0
+    vouched = len(network.checksums.slots) == 0 or count_of(network.checksums, checksum(message)) > 0
     return vouched and is_clique(network.rows, network.bounds, message)
 
 
 @kernel
-def recount(
-    arrays: tuple[
-        Rows,
-        Indices,
-        Indices,
-        Indices,
-        Matrix[np.int64],
-        Indices,
-        Matrix[np.int64],
-        Indices,
-        Matrix[np.int64],
-    ],
-    messages: Matrix[np.int64],
-    change: int,
-) -> None:
+def recount(network: NetworkArrays, messages: Matrix[np.int64], change: int) -> None:
     """Store messages with counts, for a `change` of 1, or forget them, for -1.
 
-    It stops before a message that it may lack the room to store, or that is not there to forget. The change
-    in the network's total tells how far it came. The checksums must have room for all.
+    It stops before a message whose edges the counts might not take, or that is not there to forget. The
+    change in ``stored`` tells how far it came. The checksums must be able to take all of the messages.
     """
-    network, clusters = Arrays(*arrays), messages.shape[1]
-    bounds = network.bounds
+    bounds, clusters = network.bounds, messages.shape[1]
     for number in range(len(messages)):
         message = messages[number]
-        if change > 0 and not has_room(network.repeats, clusters * (clusters - 1) // 2):
+        if change > 0 and not can_take(network.repeats, clusters * (clusters - 1) // 2):
             return
-        if change < 0 and (network.total[0] == 0 or not holds(network, message)):
+        if change < 0 and (network.state[0].stored == 0 or not holds(network, message)):
             return
         for cluster in range(clusters):
             for other in range(cluster + 1, clusters):
                 _count_edge(
                     network, bounds[cluster] + message[cluster], bounds[other] + message[other], change
                 )
-        if len(network.checksums) and change > 0:
+        if len(network.checksums.slots) and change > 0:
             add(network.checksums, checksum(message), 1)
-        elif len(network.checksums):
+        elif len(network.checksums.slots):
             remove(network.checksums, checksum(message))
-        network.total[0] += change
+        network.state[0].stored += change
 
 
-def _make_room(network: Network, name: str, keys: int) -> None:
+def _reserve(network: Network, name: str, keys: int) -> None:
+    """Enlarge the multiset of this name, if it cannot take so many new keys."""
     multiset = getattr(network, name)
-    if not has_room.function(multiset, keys):
-        network.replace(name, filled([members(multiset)], keys))
+    if not can_take(multiset, keys):
+        network.replace(name, multiset_of(multiset.members(), spare=keys))
 
 
 def _writable(network: Network, places: int, messages: int) -> tuple[Network, int]:
@@ -173,8 +144,8 @@ def _recount_all(network: Network, messages: Indices, change: int, step: int) ->
     before, clusters = network.stored, messages.shape[1]
     while (done := abs(network.stored - before)) < len(messages):
         if change > 0:
-            _make_room(network, "repeats", clusters * (clusters - 1) // 2)
-        recount(tuple(network.arrays), messages[done : done + step], change)
+            _reserve(network, "repeats", clusters * (clusters - 1) // 2)
+        recount(network.arrays, messages[done : done + step], change)
         if abs(network.stored - before) == done:
             raise InputError(
                 f"row {done} is not in the memory, or is given more often than it was stored; "
@@ -186,12 +157,12 @@ def with_messages(network: Network, messages: Indices, offsets: Indices | None =
     """The network with some checked messages stored. It may be the same object."""
     network, step = _writable(network, messages.shape[1], len(messages))
     if network.has_checksums:
-        _make_room(network, "checksums", len(messages))
+        _reserve(network, "checksums", len(messages))
     if network.has_counts:
         return _undone_on_error(network, messages, 1, step)
     offsets = network.bounds if offsets is None else offsets
     for start in range(0, len(messages), step):
-        connect(tuple(network.arrays), offsets, messages[start : start + step])
+        connect(network.arrays, offsets, messages[start : start + step])
     return network
 
 
@@ -212,6 +183,7 @@ def without_messages(network: Network, messages: Indices) -> Network:
 
 
 def _undone_on_error(network: Network, messages: Indices, change: int, step: int) -> Network:
+    """Store or forget with counts. After an error or Ctrl-C, take back what had been done in place."""
     before = network.stored
     try:
         _recount_all(network, messages, change, step)

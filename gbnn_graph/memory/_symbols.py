@@ -1,4 +1,4 @@
-"""Messages and probes as users give them, checked and put in arrays."""
+"""Messages and probes as users give them, checked and put in the arrays that kernels take."""
 
 import math
 import numbers
@@ -8,12 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Array,
-    Flags,
-    Indices,
-    Matrix,
-)
+from gbnn_graph._kernels.arrays import Array, Flags, Indices, Matrix, Words
+from gbnn_graph._kernels.decorators import kernel
+from gbnn_graph._kernels.words import set_bit, span
 from gbnn_graph._support.interrupts import AT_ONCE, batches
 from gbnn_graph.errors import InputError
 
@@ -132,7 +129,7 @@ def _checked(array: Array, sizes: Indices, erased: Flags | None, hint: str) -> I
         row, cluster = np.argwhere(~good)[0].tolist()
         _symbol(array[row, cluster], row, cluster, sizes.item(cluster), hint)
     if erased is None:
-        return np.require(array, np.int64, ["C", "W"])
+        return np.require(array, np.int64, "CAW")
     symbols = np.full(array.shape, ERASED, np.int64)
     np.copyto(symbols, array, casting="unsafe", where=~erased)
     return symbols
@@ -149,7 +146,7 @@ def as_messages(messages: Any, sizes: Indices) -> Indices:
     if (single := _plain_row(messages, sizes, 0)) is not None:
         return single
     if _is_plain(messages, sizes, 0):
-        return np.require(messages, np.int64, ["C", "W"])
+        return np.require(messages, np.int64, "CAW")
     rows = _rows(as_batch(messages), len(sizes), "message")
     if isinstance(rows, np.ndarray) and rows.dtype.kind in "biuf":
         return _checked(rows, sizes, None, "")
@@ -178,7 +175,7 @@ def as_probes(probes: Any, sizes: Indices, erased: Any = None, what: str = "prob
     """Many probes. None, -1 or the mask `erased` erases a symbol, and a set blurs it."""
     rows = _rows(_listed(probes, f"a {what}"), len(sizes), what)
     if erased is None and _is_plain(rows, sizes, ERASED):
-        return Probes(np.require(rows, np.int64, ["C", "W"]), *_NO_BLURS)
+        return Probes(np.require(rows, np.int64, "CAW"), *_NO_BLURS)
     mask = as_mask(erased, (len(rows), len(sizes)))
     starts, members = [0], []
     if isinstance(rows, np.ndarray) and rows.dtype.kind in "biuf":
@@ -207,3 +204,20 @@ def as_probe(probe: Any, sizes: Indices) -> Probes:
     if len(row) and all(map(is_row, row)):
         raise InputError("expected one probe and got a batch of them; retrieve_many takes a batch")
     return as_probes(row[None] if isinstance(row, np.ndarray) else [row], sizes)
+
+
+@kernel
+def activate(bounds: Indices, probes: Probes, probe: int, active: Words) -> None:
+    """Fill the bit row `active` with the state that a probe starts from: each neuron that it allows is on."""
+    for w in range(len(active)):
+        active[w] = 0
+    for cluster in range(len(bounds) - 1):
+        symbol, start, stop = probes.symbols[probe, cluster], bounds[cluster], bounds[cluster + 1]
+        if symbol >= 0:
+            set_bit(active, start + symbol)
+        elif symbol == ERASED:
+            for w in range(start >> 6, (stop + 63) >> 6):
+                active[w] |= span(w, start, stop)
+        else:
+            for at in range(probes.starts[-2 - symbol], probes.starts[-1 - symbol]):
+                set_bit(active, start + probes.members[at])

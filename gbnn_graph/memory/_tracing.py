@@ -16,11 +16,11 @@ from gbnn_graph.graph.internal import Dense
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval import boltzmann, heuristics
 from gbnn_graph.memory._retrieval.by_rule import starting_state, states_of
-from gbnn_graph.memory._retrieval.method import Chunk, Method
-from gbnn_graph.memory._retrieval.random import pick_all
-from gbnn_graph.memory._retrieval.registry import SumOfSum, find_method, spelled_out
+from gbnn_graph.memory._retrieval.chunk import Chunk, Method
+from gbnn_graph.memory._retrieval.methods import HEURISTICS, find_method, spelled_out
 from gbnn_graph.memory._retrieval.runner import run_batch
-from gbnn_graph.memory._rules import MOST_STEPS, Boltzmann, Rule
+from gbnn_graph.memory._retrieval.sum_of_max import pick_all
+from gbnn_graph.memory._rules import MOST_STEPS, Boltzmann, Rule, SumOfSum
 from gbnn_graph.memory._symbols import ERASED, Probes
 
 State = set[tuple[int, int]]
@@ -83,12 +83,12 @@ def _follow(method: Any, chunk: Chunk, keep: Callable[[Flags], None]) -> None:
         states = states_of(method, chunk)
     elif method in ("sum-of-max", "random"):
         states = _sum_of_max(chunk.network, starting_state(chunk))
-    elif method in heuristics.NAMES:
+    elif method in HEURISTICS:
         states = _heuristic(method, chunk)
     else:
         raise InputError(
             f"the method {getattr(method, 'name', method)!r} has no states to trace; choose a Rule, or one "
-            f"of sum-of-max, sum-of-sum, boltzmann, {', '.join(heuristics.NAMES)}"
+            f"of sum-of-max, sum-of-sum, boltzmann, {', '.join(HEURISTICS)}"
         )
     for state in states:
         keep(state)

@@ -7,11 +7,11 @@ It is not for users, and may change in any release. An experiment may pass a `Me
 from collections.abc import Hashable
 from typing import Any
 
+from gbnn_graph.memory._common import Memory
 from gbnn_graph.memory._gbnn import GBNN
-from gbnn_graph.memory._protocol import Memory
-from gbnn_graph.memory._retrieval.method import Chunk, Method
+from gbnn_graph.memory._retrieval.chunk import Chunk, Method
+from gbnn_graph.memory._retrieval.methods import find_method
 from gbnn_graph.memory._retrieval.reduction import reduced_graphs
-from gbnn_graph.memory._retrieval.registry import find_method
 from gbnn_graph.memory._settled import fixed_point, named, neurons_in
 from gbnn_graph.memory._symbols import as_messages, as_probe
 from gbnn_graph.memory._table.memory import TableMemory

@@ -1,20 +1,17 @@
 """Limits and Ctrl-C in every long call of a memory. Work is counted in slices, not in seconds."""
 
-import itertools
 import pickle
 import signal
-import subprocess
-import sys
 
 import numpy as np
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph._runtime import budget
 from gbnn_graph.memory import _storing
-from gbnn_graph.memory._retrieval import method as methods
-from gbnn_graph.memory._retrieval import sum_of_max
+from gbnn_graph.memory._table import growth
+from gbnn_graph.memory.internal import Method
 from tests.memory.test_memory import scenario
+from tests.work import ctrl_c_at_step
 
 ERASED = [None] * 16
 
@@ -36,11 +33,9 @@ def chain():
 
 
 @pytest.fixture
-def ticking(monkeypatch):
-    """Each look at the clock takes a second."""
-    ticks = itertools.count()
-    for module in budget, methods:
-        monkeypatch.setattr(module, "clock", lambda: next(ticks))
+def ticking(work):
+    """Each slice takes a second."""
+    work.fake_the_clock(slice_seconds=1)
 
 
 @pytest.mark.parametrize("method", ["random", "joint", "ff", "auto", "algorithm2", "networkx"])
@@ -56,7 +51,7 @@ def test_sum_of_max_counts_towards_the_time_limit(chain, method, ticking):
 def test_a_method_gets_the_time_that_sum_of_max_has_left(chain, ticking):
     memory, slow = chain
     left = []
-    note = methods.Method(lambda chunk: left.append(chunk.time_limit), settles=True)
+    note = Method(lambda chunk: left.append(chunk.time_limit), settles=True)
     memory.retrieve_many([[5, 5, None], slow, [6, 6, None]], method=note, time_limit=10**6)
     assert left[0] == left[2] == 10**6 > left[1] > 0
 
@@ -68,28 +63,23 @@ def test_settle_and_completions_stop_in_sum_of_max(chain, ticking):
             call(slow, time_limit=10)
 
 
-def test_ctrl_c_stops_sum_of_max(chain, monkeypatch):
-    slices, kernel = [], sum_of_max._settle_slice
-
-    def interrupted(*arguments):
-        slices.append(kernel(*arguments))
-        signal.raise_signal(signal.SIGINT)
-
-    monkeypatch.setattr(sum_of_max, "_settle_slice", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        chain[0].retrieve(chain[1], method="random")
-    assert len(slices) == 1
+def test_ctrl_c_stops_sum_of_max(chain, work):
+    memory, slow = chain
+    work.ctrl_c_in_slice(2, lambda: memory.retrieve(slow, method="random"))
+    assert work.slices == 2
 
 
 @pytest.mark.parametrize(("limit", "value"), [("node_limit", 20_000), ("time_limit", 0.05)])
-def test_completions_and_bogus_take_limits(crowded, limit, value):
+def test_completions_and_bogus_take_limits(crowded, limit, value, work):
+    work.fake_the_clock(slice_seconds=0.01)
+    bound = {"node_limit": 10**8}  # should the time limit be lost
     table = gg.TableMemory.from_rows(np.random.default_rng(1).integers(4, size=(200, 16)))
     for memory in crowded, table:
         with pytest.raises(gg.LimitReached) as stop:
-            sum(1 for _ in memory.completions(ERASED, **{limit: value}))
+            sum(1 for _ in memory.completions(ERASED, **bound | {limit: value}))
         assert stop.value.result.status == limit
     with pytest.raises(gg.LimitReached) as stop:
-        _ = crowded.settle(ERASED, **{limit: value * 10}).bogus
+        _ = crowded.settle(ERASED, **bound | {limit: value * 10}).bogus
     assert stop.value.result.status == limit
 
 
@@ -129,24 +119,19 @@ def test_a_long_store_gives_what_short_ones_give():
     assert (long.stored, long.graph.bit_rows().tobytes()) == (17_000, short.graph.bit_rows().tobytes())
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it reads the process's own use of time and memory")
-@pytest.mark.parametrize(
-    "store",
-    ["gg.TableMemory.from_rows([(n, n % 7) for n in range(300_000)])", "main(['store', *sys.argv[1:]])"],
-    ids=["in Python", "by the command"],
-)
-def test_too_many_unique_ids_are_refused_quickly(tmp_path, store):
-    (tmp_path / "ids.csv").write_text("id,kind\n" + "".join(f"u{n},k{n % 7}\n" for n in range(300_000)))
-    program = (
-        "import atexit, resource, sys, gbnn_graph as gg; from gbnn_graph.cli import main\n"
-        # The peak that getrusage gives can be the parent's.
-        "peak = lambda: open('/proc/self/status').read().partition('VmHWM:')[2].split()[0]\n"
-        f"atexit.register(lambda: print(resource.getrusage(resource.RUSAGE_SELF)[0], peak()))\n{store}"
-    )
-    command = [sys.executable, "-c", program, tmp_path / "ids.csv", tmp_path / "ids.npz"]
-    ended = subprocess.run(command, capture_output=True, text=True)
-    user_seconds, kibibytes = map(float, ended.stdout.split())
-    assert "past the limit of 262,144" in ended.stderr
-    assert user_seconds < 8  # it takes under 3 s, and twice that beside other tests on a slow machine
-    assert kibibytes < 2**20
+@pytest.mark.parametrize("by_command", [False, True], ids=["in Python", "by the command"])
+def test_too_many_unique_ids_are_refused_after_little_work(tmp_path, cli, monkeypatch, by_command):
+    rows = [(f"u{n}", f"k{n % 7}") for n in range(270_000)]
+    (tmp_path / "ids.csv").write_text("id,kind\n" + "".join(f"{name},{kind}\n" for name, kind in rows))
+
+    def refuse():
+        if by_command:
+            assert "past the limit of 262,144" in cli("store", tmp_path / "ids.csv", tmp_path / "ids.npz").err
+        else:
+            with pytest.raises(gg.InputError, match="past the limit of 262,144"):
+                gg.TableMemory.from_rows(rows)
+
+    # A network of that size would take 9 GB, so the refusal must come before it is made.
+    monkeypatch.setattr(growth, "resized", lambda *_: pytest.fail("the network was enlarged"))
+    assert ctrl_c_at_step(10 * len(rows), refuse) is None  # it ends within ten calls for each row
     assert not (tmp_path / "ids.npz").exists()

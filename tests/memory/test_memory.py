@@ -168,12 +168,13 @@ def test_random_picks_depend_on_the_seed_alone(crowded):
     assert (one != other).any()
 
 
-def test_an_all_erased_probe_stops_at_a_limit_with_the_best_so_far(crowded):
+def test_an_all_erased_probe_stops_at_a_limit_with_the_best_so_far(crowded, work):
+    work.fake_the_clock()
     memory = crowded[0]
     answer = memory.retrieve([None] * 16)
     assert (answer.status, answer.nodes) == ("node_limit", 1_000_000)
     assert answer.message in memory
-    assert memory.retrieve([None] * 16, node_limit=None, time_limit=0.01).status == "time_limit"
+    assert memory.retrieve([None] * 16, node_limit=10**8, time_limit=0.01).status == "time_limit"
     nothing = memory.retrieve([None] * 16, node_limit=3)
     assert (nothing.message, nothing.status, nothing.nodes, nothing.ambiguous) == (
         None,

@@ -1,6 +1,5 @@
 """The heuristics, sum-of-sum and the solvers as retrieval methods, against plain readings of their rules."""
 
-import signal
 import threading
 from collections import Counter
 from itertools import combinations, product
@@ -230,20 +229,22 @@ def hard():
 
 
 @pytest.mark.parametrize("method", ["ff", "sum-of-sum", "auto", "algorithm2", "mcqd"])
-def test_time_limit(hard, method):
-    answers = hard.retrieve_many([[None] * 40] * 2, method=method, time_limit=0.001 * (method == "mcqd"))
+def test_time_limit(hard, method, work):
+    work.fake_the_clock()
+    answers = hard.retrieve_many(
+        [[None] * 40] * 2, method=method, time_limit=0.001 * (method == "mcqd"), node_limit=10**8
+    )
     assert answers.status.tolist() == ["time_limit"] * 2
 
 
-@pytest.mark.parametrize("method", ["fs", "algorithm1"])
-def test_ctrl_c_stops_every_thread(hard, method):
-    hard.retrieve([0] * 40, method=method)
-    before = threading.active_count()
-    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
-    timer.start()
-    with pytest.raises(KeyboardInterrupt):
-        hard.retrieve_many([[None] * 40] * 20, method=method, threads=2)
-    timer.join()
+@pytest.mark.parametrize(("method", "nodes"), [("fs", 20), ("algorithm1", 10**7)])
+def test_ctrl_c_stops_every_thread(hard, method, nodes, work):
+    def retrieve(node_limit):
+        hard.retrieve_many([[None] * 40] * 4, method=method, threads=2, node_limit=node_limit)
+
+    before, start = threading.active_count(), work.slices
+    retrieve(node_limit=0)  # which counts the slices that come before any search
+    work.ctrl_c_in_slice(work.slices - start + 3, lambda: retrieve(nodes))
     assert threading.active_count() == before
 
 

@@ -149,7 +149,8 @@ def test_a_stream_of_stores_neither_copies_the_network_nor_changes_an_answer(opt
     assert list(memory.retrieve_many(probes)) == list(whole.retrieve_many(probes))
 
 
-def test_completions_with_checksums_are_a_snapshot_and_take_limits():
+def test_completions_with_checksums_are_a_snapshot_and_take_limits(work):
+    work.fake_the_clock()
     messages = np.random.default_rng(1).integers(4, size=(300, 12))
     memory = filled([4] * 12, messages, counts=True, checksums=True)
     probe = [*messages[0, :5].tolist(), *[None] * 7]

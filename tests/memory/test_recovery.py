@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph.memory import _beliefs
+from gbnn_graph.memory import _recovery
 from tests.memory.test_memory import fitting, scenario
 from tests.memory.test_wrong_symbols import noisy_probe
 from tests.oracle import WORD_EDGES, seeds
@@ -62,7 +62,7 @@ def test_posterior_is_at_the_ceiling(stored, gap):
 
 
 def test_beliefs_that_do_not_settle_leave_the_choice_to_likeliest(monkeypatch):
-    monkeypatch.setattr(_beliefs, "MOST_ROUNDS", 1)
+    monkeypatch.setattr(_recovery, "_MOST_ROUNDS", 1)
     memory, _, probes = scenario(8, 128, 6000, 6, 300)
     assert list(memory.retrieve_many(probes, method="posterior")) == list(memory.retrieve_many(probes))
     assert not memory.recover().settled
@@ -81,7 +81,8 @@ def test_the_work_is_kept_until_the_memory_changes():
         assert not stages
 
 
-def test_the_limits_name_likeliest():
+def test_the_limits_name_likeliest(work):
+    work.fake_the_clock()
     memory, _, probes = scenario(8, 128, 5000, 6, 1)
     for call in (
         lambda: memory.recover(6000),

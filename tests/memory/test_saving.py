@@ -134,6 +134,47 @@ def test_released_pickles_open_whole():
     assert (old[0].part_names, gg.solve(old[0], weight="weight").weight) == (("x", "y"), 5)
 
 
+@pytest.fixture
+def released():
+    """Every kind of memory and of answer, as a release that wrote format version 2 pickled them."""
+    return pickle.loads((SAMPLES / "memories-2.pickle").read_bytes())
+
+
+def test_released_memories_of_numbers_go_on_working(released):
+    for kind in "plain", "counts", "checksums":
+        memory = released[kind]
+        assert contents(memory) == contents(numbers())
+        assert (memory.counts, memory.checksums) == (kind == "counts", kind == "checksums")
+        memory.store([2, 5, 1])
+        assert memory.retrieve([2, None, None]).message == (2, 5, 1)
+    released["counts"].forget([*MESSAGES, [2, 5, 1]])
+    assert released["counts"].density == 0
+
+
+def test_released_tables_sparse_messages_and_sequences_go_on_working(released):
+    animals, sparse, sequences = released["table"], released["sparse"], released["sequences"]
+    animals.store(["bee", 6])
+    animals.forget(["owl", 2])
+    assert animals.alphabets == {"animal": ("fox", "bee"), "legs": (4, 6)}
+    assert animals.retrieve({"legs": 4}).message == ("fox", 4)
+    sparse.store([1, 1, 1, -1, -1])
+    assert (sparse.stored, sparse.retrieve([12, -1, -1, -1, -1]).message) == (3, (12, -1, 0, -1, 7))
+    sequences.store([7, 7, 7])
+    assert (sequences.stored, sequences.recall([3, 1], 8)) == (3, (3, 1, 4, 1, 5, 9, 2, 6))
+
+
+def test_released_answers_open_whole(released):
+    memory = numbers()
+    assert released["retrieval"] == memory.retrieve([0, None, None])
+    assert list(released["retrievals"]) == list(memory.retrieve_many([[0, -1, -1], [2, -1, -1]]))
+    assert released["settled"].active == memory.settle([None, None, 2]).active
+    assert released["settled"].bogus == frozenset()
+    assert released["recovered"].messages.tolist() == memory.recover().messages.tolist()
+    assert released["table retrieval"].row == {"animal": "owl", "legs": 2}
+    assert sorted(released["table recovered"].messages) == [("fox", 4), ("owl", 2)]
+    assert released["methods"] == [gg.SumOfSum(2, 4), gg.Boltzmann(sweeps=50)]
+
+
 @given(st.lists(st.sampled_from([2, *WORD_EDGES]), min_size=1, max_size=4), st.integers(0, 50), seeds)
 def test_a_memory_comes_back_and_goes_on_storing(sizes, stored, seed):
     *messages, last = np.random.default_rng(seed).integers(sizes, size=(stored + 1, len(sizes)))
@@ -155,7 +196,7 @@ def test_a_table_comes_back_with_its_symbols(memory):
 def test_numpy_reads_the_file_as_documented(tmp_path):
     numbers().save(tmp_path / "m")
     with np.load(tmp_path / "m", allow_pickle=False) as file:
-        assert (file["gbnn_graph_format"], file["stored"], file["sizes"].tolist()) == (1, 4, [4, 65, 3])
+        assert (file["gbnn_graph_format"], file["stored"], file["sizes"].tolist()) == (2, 4, [4, 65, 3])
         assert file["columns"].tobytes() == b"null"
         bits = np.unpackbits(file["rows"].view(np.uint8), axis=1, count=72, bitorder="little")
     assert (bits == numbers().graph.to_numpy()).all()
@@ -203,7 +244,7 @@ def text(content):
         ({"sizes": np.array([4, 65, 4])}, "rows has the shape"),
         ({"sizes": np.array([2**62, 2**62])}, "past the limit"),
         ({"sizes": np.array([4, 69, -1])}, "a cluster is empty"),
-        ({"stored": np.int64(0)}, "edges and no messages"),
+        ({"gbnn_graph_format": np.int64(1), "stored": np.int64(0)}, "edges and no messages"),
         ({"rows": rows_with((2, 70))}, "one direction only"),
         ({"rows": rows_with((2, 100))}, "past the last neuron"),
         ({"rows": rows_with((5, 68), (68, 5))}, "inside cluster 1"),

@@ -13,7 +13,6 @@ from hypothesis import strategies as st
 import gbnn_graph as gg
 from benchmarks import plain_rules as plain
 from gbnn_graph.experiments._studies.variants import sparse_messages, sparse_probes
-from tests.ctrl_c import longest_wait
 from tests.memory.test_workbench import reloaded
 from tests.oracle import WORD_EDGES, seeds
 
@@ -106,12 +105,13 @@ def test_the_errors_at_130008_sparse_messages(published, method, guided, percent
     assert memory.density == pytest.approx(1 - (1 - 132 / (9900 * 64**2)) ** 130_008, rel=0.01)
 
 
-def test_a_long_sparse_search_heeds_its_limits_and_ctrl_c(published):
+def test_a_long_sparse_search_heeds_its_limits_and_ctrl_c(published, work):
+    work.fake_the_clock()
     memory, nothing = published[0], [-1] * 100
     assert memory.retrieve(nothing, node_limit=50).nodes == 50
-    assert memory.retrieve(nothing, node_limit=None, time_limit=0.01).status == "time_limit"
+    assert memory.retrieve(nothing, node_limit=10**8, time_limit=0.01).status == "time_limit"
     assert memory.retrieve([3, *nothing[1:]], method="losers", node_limit=50).status == "node_limit"
-    assert longest_wait(lambda: memory.retrieve(nothing, node_limit=None), 0.1) < 0.5
+    work.ctrl_c_in_slice(3, lambda: memory.retrieve(nothing, node_limit=10**7))
 
 
 @given(size=sizes, order=st.integers(1, 3), stored=st.integers(1, 12), given=st.integers(1, 4), seed=seeds)
@@ -152,7 +152,8 @@ def test_looking_ahead_mends_most_errors_at_8000_sequences():
     assert memory.recall(sequences[0, :12], 130, seed=0)[:95] == tuple(sequences[0, :95])
 
 
-def test_a_dead_end_behind_countless_ways_does_not_hold_recall_up():
+def test_a_dead_end_behind_countless_ways_does_not_hold_recall_up(work):
+    work.fake_the_clock()
     memory = gg.SequenceMemory(40, 4, 1)
     memory.store(np.random.default_rng(0).integers(4, size=(300, 30)))
     answer = memory.recall_many([[0]], 35, seed=0)[0]
@@ -161,14 +162,13 @@ def test_a_dead_end_behind_countless_ways_does_not_hold_recall_up():
         memory.recall([0], 35, node_limit=9)
     assert len(caught.value.result) == 10
     with pytest.raises(gg.LimitReached, match="time limit"):
-        memory.recall([0], 10**6, time_limit=0.01)
-    assert longest_wait(lambda: memory.recall([0], 10**6), 0.1) < 0.5
+        memory.recall([0], 10**6, node_limit=10**8, time_limit=0.01)
+    work.ctrl_c_in_slice(3, lambda: memory.recall([0], 10**6, node_limit=10**7))
 
 
-def test_ctrl_c_in_a_long_store_leaves_no_sequence_behind():
-    memory, sequences = gg.SequenceMemory(200, 8, 199), np.ones((4000, 1000), np.int64)
-    memory.store([])
-    assert longest_wait(lambda: memory.store(sequences), 0.2) < 0.5
+def test_ctrl_c_in_a_long_store_leaves_no_sequence_behind(work):
+    memory, sequences = gg.SequenceMemory(200, 8, 199), np.ones((100, 1000), np.int64)
+    work.ctrl_c_in_slice(4, lambda: memory.store(sequences))  # of 20 million edges
     assert (memory.stored, memory.density) == (0, 0)
 
 

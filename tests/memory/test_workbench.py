@@ -11,7 +11,6 @@ from hypothesis import strategies as st
 
 import gbnn_graph as gg
 from gbnn_graph.theory.internal import erase, random_memory
-from tests.ctrl_c import longest_wait
 from tests.memory.test_methods import HEURISTICS, random_case
 from tests.oracle import WORD_EDGES, seeds
 from tests.rules import OSCILLATING
@@ -125,21 +124,20 @@ def test_a_solver_that_gives_up_may_return_its_guess():
     ]
 
 
-def test_a_rule_that_never_ends_meets_the_limits():
+def test_a_rule_that_never_ends_meets_the_limits(work):
+    work.fake_the_clock(slice_seconds=0, look_seconds=0.001)
     memory, blinking = (
         gg.GBNN(2, 2),
         Yields(lambda graph, active, *_: (active ^ (t % 2 > 0) for t in count())),
     )
     answer = memory.retrieve([0, None], method=blinking)
     assert (answer.status, answer.nodes) == ("node_limit", 10_000)
-    assert (
-        memory.retrieve([0, None], method=blinking, node_limit=None, time_limit=0.01).status == "time_limit"
-    )
+    assert memory.retrieve([0, None], method=blinking, time_limit=0.01).status == "time_limit"
     with pytest.raises(gg.LimitReached, match="5 steps") as caught:
         memory.trace([0, None], blinking, node_limit=5)
     assert len(caught.value.result) == 5
     with pytest.raises(gg.LimitReached, match="time"):
-        memory.trace([0, None], blinking, node_limit=None, time_limit=0.01)
+        memory.trace([0, None], blinking, time_limit=0.01)
 
 
 @pytest.mark.parametrize(
@@ -206,12 +204,13 @@ def test_boltzmann_draws_by_the_odds():
     assert 0.035 < edges.count(0) / len(edges) < 0.075
 
 
-def test_boltzmann_heeds_its_limits_and_ctrl_c():
+def test_boltzmann_heeds_its_limits_and_ctrl_c(work):
+    work.fake_the_clock()
     memory = gg.GBNN.from_graph(nx.cycle_graph(6), [[0, 3], [1, 4], [2, 5]])
     endless = {"probe": [None] * 3, "method": gg.Boltzmann(sweeps=10**30)}
     assert memory.retrieve(**endless, node_limit=7).nodes == 7
-    assert memory.retrieve(**endless, time_limit=0.01).status == "time_limit"
-    assert longest_wait(lambda: memory.retrieve(**endless), 0.1) < 0.5
+    assert memory.retrieve(**endless, node_limit=10**7, time_limit=0.01).status == "time_limit"
+    work.ctrl_c_in_slice(3, lambda: memory.retrieve(**endless, node_limit=10**6))
     for bad in (
         {"temperature": 0},
         {"temperature": np.nan},

@@ -62,12 +62,13 @@ def test_two_wrong_symbols_are_corrected():
     assert (memory.retrieve_many(probes, errors=1).status == "none").mean() >= 0.99
 
 
-@pytest.mark.parametrize("limit", [{"node_limit": 500}, {"node_limit": None, "time_limit": 0.01}])
-def test_a_limit_is_not_taken_for_none(limit):
+@pytest.mark.parametrize("limit", [{"node_limit": 500}, {"node_limit": 10**7, "time_limit": 0.01}])
+def test_a_limit_is_not_taken_for_none(limit, work):
+    work.fake_the_clock()
     memory = scenario(40, 8, 150, 0, 0)[0]
     answer = memory.retrieve(np.random.default_rng(3).integers(8, size=40), errors=30, **limit)
     assert answer.status == list(limit)[-1]
-    assert answer.nodes <= (limit["node_limit"] or answer.nodes)
+    assert answer.nodes <= limit["node_limit"]
     assert answer.ambiguous is not False
 
 

@@ -1,9 +1,9 @@
 """Each formula against a simulation, and the sizing against memories that it has not seen."""
 
 import contextlib
-import time
 import tracemalloc
 import zlib
+from functools import partial
 from inspect import signature
 from itertools import combinations, product
 
@@ -12,7 +12,7 @@ import pytest
 
 import gbnn_graph as gg
 from gbnn_graph import theory
-from tests.ctrl_c import longest_wait
+from tests.work import ctrl_c_at_step
 
 
 def filled(clusters, size, stored, seed=0):
@@ -125,13 +125,12 @@ def test_sizing_is_seeded():
 
 
 @pytest.mark.parametrize("arguments", [(128, 10**5, 100), (8, 10**7, 1), (8, 5000, 4, 0.9999)], ids=str)
-def test_sizing_heeds_ctrl_c_and_its_time_limit(arguments):
-    theory.size_memory(4, 100, 1, time_limit=1000)  # which compiles
-    assert longest_wait(lambda: theory.size_memory(*arguments), 0.3) < 0.5
-    start = time.process_time()
+def test_sizing_heeds_ctrl_c_and_its_time_limit(arguments, work):
+    work.fake_the_clock(slice_seconds=1)
     with pytest.raises(gg.LimitReached, match="time limit"):
-        theory.size_memory(*arguments, time_limit=0.1)
-    assert time.process_time() - start < 0.6
+        theory.size_memory(*arguments, time_limit=5)
+    assert 5 <= work.slices <= 8
+    work.ctrl_c_in_slice(3, lambda: theory.size_memory(*arguments, time_limit=20))
 
 
 def test_a_time_limit_that_is_not_reached_changes_nothing():
@@ -139,7 +138,7 @@ def test_a_time_limit_that_is_not_reached_changes_nothing():
 
 
 @pytest.mark.parametrize("name", [name for name in theory.__all__ if name not in ("Sizing", "diversity")])
-def test_huge_numbers_get_an_answer_or_a_refusal_at_once(name):
+def test_huge_numbers_get_an_answer_or_a_refusal_at_once(name, work):
     function = getattr(theory, name)
     wanted = [p for p in signature(function).parameters if p in ("clusters", "size", "stored", "erased")]
     choices = {
@@ -148,17 +147,15 @@ def test_huge_numbers_get_an_answer_or_a_refusal_at_once(name):
         "stored": (10**12, 10**30),
         "erased": (0, 1, 10**17),
     }
-    theory.size_memory(4, 100, 1)  # which compiles
-    start = time.process_time()
     tracemalloc.start()
     try:
         for values in product(*(choices[p] for p in wanted)):
             with contextlib.suppress(gg.InputError):
-                function(*values)
+                assert ctrl_c_at_step(20_000, partial(function, *values)) is None
         assert tracemalloc.get_traced_memory()[1] < 1 << 30
     finally:
         tracemalloc.stop()
-    assert time.process_time() - start < 3
+    assert work.slices < 200
 
 
 def test_with_nothing_erased_the_smallest_memory_will_do():

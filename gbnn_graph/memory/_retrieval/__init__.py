@@ -1,1 +1,5 @@
-"""The retrieval methods: their registry, the one runner, and a file for each method."""
+"""The retrieval methods.
+
+`methods` finds the one that a user asks for, and `runner` takes it through a batch of probes, a `chunk` at a
+time. The other files hold the methods and their kernels.
+"""

@@ -2,29 +2,32 @@
 
 import math
 from collections.abc import Callable
-from typing import NamedTuple
+from functools import partial
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Array,
-    Floats,
-    Indices,
-    Matrix,
-    Rows,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Array, Floats, Indices, Matrix, Rows, Words, record
 from gbnn_graph._kernels.decorators import inline, kernel
+from gbnn_graph._kernels.splitmix import uniform
 from gbnn_graph._kernels.words import bit, has_bit, list_bits, unsigned
 from gbnn_graph._runtime.budget import UNLIMITED
 from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._draws import uniform
-from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Chunk, Method
+from gbnn_graph.memory._retrieval.chunk import Chunk, Cursor, Method, next_probe
 from gbnn_graph.memory._rules import Boltzmann
-from gbnn_graph.memory._states import activate
-from gbnn_graph.memory._symbols import Probes
+from gbnn_graph.memory._symbols import Probes, activate
+
+_STATE = record(least_energy=int)
+
+
+class _Schedule(NamedTuple):
+    """The fields of `Boltzmann`, as a kernel takes them."""
+
+    temperature: float
+    cooling: float
+    sweeps: int
 
 
 class _Sampler(NamedTuple):
@@ -36,6 +39,7 @@ class _Sampler(NamedTuple):
     chosen: Indices  # the active candidate of each cluster
     signals: Indices  # for each candidate, how many of the active ones it is joined to
     odds: Floats  # odds[k] is the weight of a candidate with k signals fewer than the best of its cluster
+    state: Annotated[Array, _STATE]
 
 
 @inline
@@ -48,7 +52,7 @@ def _send(row: Words, change: int, sampler: _Sampler) -> None:
 @inline
 def _start(rows: Words, bounds: Indices, symbols: Indices, draws: Array, sampler: _Sampler) -> bool:
     """Narrow `allowed` to the candidates, and pick one in each cluster. Return False if one has none."""
-    allowed, neurons, starts, chosen, signals, _ = sampler
+    allowed, neurons, starts, chosen = sampler.allowed, sampler.neurons, sampler.starts, sampler.chosen
     for cluster in range(len(symbols)):
         if symbols[cluster] >= 0:
             v = bounds[cluster] + symbols[cluster]
@@ -64,7 +68,7 @@ def _start(rows: Words, bounds: Indices, symbols: Indices, draws: Array, sampler
             return False
         chosen[cluster] = starts[cluster] + int(draws[cluster] * (starts[cluster + 1] - starts[cluster]))
     for candidate in range(starts[-1]):
-        signals[candidate] = 0
+        sampler.signals[candidate] = 0
     for candidate in chosen:
         _send(rows[neurons[candidate]], 1, sampler)
     return True
@@ -100,30 +104,30 @@ def _keep_if_best(bounds: Indices, sampler: _Sampler, least: int, message: Indic
 
 @kernel
 def _sample_slice(
-    network: tuple[Rows, Indices],
-    schedule: tuple[float, float, int],
-    given: tuple[Probes, Matrix[np.float64]],
+    rows: Rows,
+    bounds: Indices,
+    schedule: _Schedule,
+    probes: Probes,
+    draws: Matrix[np.float64],
     answers: Answers,
     sampler: _Sampler,
     effort: int,
-    progress: Indices,
+    cursor: Cursor,
     node_limit: int,
 ) -> None:
-    """Work until `effort` is used up. The note is the least energy so far, and the message is that state."""
-    rows, bounds = network
+    """Work until `effort` is used up. The current probe's message is its state of least energy so far."""
     temperature, cooling, sweeps = schedule
-    probes, draws = given
-    allowed, neurons, starts, chosen, signals, odds = sampler
-    while progress[PROBE] < len(answers.status) and effort > 0:
-        probe = progress[PROBE]
-        message, sweep, least = answers.messages[probe], answers.nodes[probe], progress[NOTE]
-        if progress[STAGE] == 0:
+    allowed, neurons, starts, chosen, signals, odds, state = sampler
+    while cursor[0].probe < len(answers.status) and effort > 0:
+        probe = cursor[0].probe
+        message, sweep, least = answers.messages[probe], answers.nodes[probe], state[0].least_energy
+        if not cursor[0].is_started:
             activate(bounds, probes, probe, allowed)
             effort -= len(chosen) * len(allowed)
             if not _start(rows, bounds, probes.symbols[probe], draws[probe], sampler):
-                progress[PROBE] += 1
+                next_probe(cursor)
                 continue
-            answers.ambiguous[probe], progress[STAGE] = -1 if starts[-1] > len(chosen) else 0, 1
+            answers.ambiguous[probe], cursor[0].is_started = -1 if starts[-1] > len(chosen) else 0, True
             least = _keep_if_best(bounds, sampler, UNLIMITED, message)
         else:
             factor = math.exp(-1 / (temperature * cooling ** float(sweep)))
@@ -140,10 +144,10 @@ def _sample_slice(
                         least = _keep_if_best(bounds, sampler, least, message)
             answers.nodes[probe] = sweep = sweep + 1
         effort -= 2 * len(chosen) * starts[-1]
-        progress[NOTE] = least
+        state[0].least_energy = least
         if least == 0 or sweep in (sweeps, node_limit):
             answers.status[probe] = SOLVED if least == 0 else FAILED if sweep == sweeps else NODE_LIMIT
-            progress[PROBE], progress[STAGE] = probe + 1, 0
+            next_probe(cursor)
 
 
 def sample(rule: Boltzmann, chunk: Chunk, watch: Callable[[Indices], None] | None = None) -> None:
@@ -156,17 +160,18 @@ def sample(rule: Boltzmann, chunk: Chunk, watch: Callable[[Indices], None] | Non
         chosen=np.empty(clusters, np.int64),
         signals=np.empty(network.neurons, np.int64),
         odds=np.ones(clusters),
+        state=np.zeros(1, _STATE),
     )
-    schedule = float(rule.temperature), float(rule.cooling), min(int(rule.sweeps), UNLIMITED)
-    arrays, given = (network.rows, network.bounds), (chunk.probes, chunk.draws)
+    schedule = _Schedule(float(rule.temperature), float(rule.cooling), min(int(rule.sweeps), UNLIMITED))
+    sample_slice = partial(_sample_slice, network.rows, network.bounds, schedule, chunk.probes, chunk.draws)
 
-    def one_slice(progress: Indices, node_limit: int) -> None:
+    def one_slice(cursor: Cursor, node_limit: int) -> None:
         effort = 1 if watch else SLICE
-        _sample_slice(arrays, schedule, given, chunk.answers, sampler, effort, progress, node_limit)
+        sample_slice(chunk.answers, sampler, effort, cursor, node_limit)
         if watch and chunk.answers.messages[0, 0] >= 0:
             watch(sampler.neurons[sampler.chosen])
 
-    chunk.run(one_slice)
+    chunk.run_in_slices(one_slice)
     chunk.answers.messages[(chunk.answers.status != SOLVED) & (chunk.answers.status != FAILED)] = -1
 
 

@@ -12,11 +12,10 @@ from gbnn_graph._kernels.bits import pack, unpack
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, NONE, TIME_LIMIT
 from gbnn_graph.errors import InputError
-from gbnn_graph.memory._retrieval.method import Chunk, Method
-from gbnn_graph.memory._retrieval.random import pick_all
+from gbnn_graph.memory._retrieval.chunk import Chunk, Method
+from gbnn_graph.memory._retrieval.sum_of_max import pick_all
 from gbnn_graph.memory._rules import MOST_STEPS, Rule
-from gbnn_graph.memory._states import activate
-from gbnn_graph.memory._symbols import ERASED
+from gbnn_graph.memory._symbols import ERASED, activate
 
 
 def starting_state(chunk: Chunk) -> Flags:

@@ -8,10 +8,7 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph._calls.dispatch import require_support
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Rows,
-)
+from gbnn_graph._kernels.arrays import Indices, Rows
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._kernels.words import count_bits, next_bit
@@ -22,7 +19,7 @@ from gbnn_graph._search.classic.driver import solve_batch, takes_batches
 from gbnn_graph.cliques import solve
 from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._retrieval.method import Chunk, Method
+from gbnn_graph.memory._retrieval.chunk import Chunk, Method
 from gbnn_graph.memory._retrieval.reduction import Reduced, reduced_graphs
 
 

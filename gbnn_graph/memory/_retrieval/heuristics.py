@@ -10,12 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Matrix,
-    Rows,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Indices, Matrix, Rows, Words
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import (
     clear_bit,
@@ -32,34 +27,33 @@ from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph._search.classic.batch import graph_of
 from gbnn_graph._search.sum_of_max import settle
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Chunk, Method
-from gbnn_graph.memory._retrieval.random import pick
+from gbnn_graph.memory._network import Network, NetworkArrays
+from gbnn_graph.memory._retrieval.chunk import Chunk, Cursor, Method, next_probe
 from gbnn_graph.memory._retrieval.reduction import Reduced, reduced_graphs
+from gbnn_graph.memory._retrieval.sum_of_max import pick
 
 _MOST, _ANY, _FEWEST = -1, 0, 1  # as factors of a count that is minimised
 
 
-class _Rule(NamedTuple):
+class _Heuristic(NamedTuple):
     neuron: int  # keep the one with the most signals alone, or drop the one with the fewest
     cluster: int  # look in the open cluster with the most active neurons, the fewest, or in them all
     by_degree: bool = False  # rank by the edges in the whole network, and not by signals
 
 
 _RULES = {
-    "mm": _Rule(_MOST, _MOST),
-    "mf": _Rule(_MOST, _FEWEST),
-    "fm": _Rule(_FEWEST, _MOST),
-    "ff": _Rule(_FEWEST, _FEWEST),
-    "fe": _Rule(_FEWEST, _ANY, by_degree=True),
-    "fs": _Rule(_FEWEST, _ANY),
+    "mm": _Heuristic(_MOST, _MOST),
+    "mf": _Heuristic(_MOST, _FEWEST),
+    "fm": _Heuristic(_FEWEST, _MOST),
+    "ff": _Heuristic(_FEWEST, _FEWEST),
+    "fe": _Heuristic(_FEWEST, _ANY, by_degree=True),
+    "fs": _Heuristic(_FEWEST, _ANY),
 }
-NAMES = tuple(_RULES)
 
 
 @inline
 def _choose(
-    rule: _Rule, rows: Words, bounds: Indices, active: Words, neurons: Indices, degrees: Indices
+    rule: _Heuristic, rows: Words, bounds: Indices, active: Words, neurons: Indices, degrees: Indices
 ) -> tuple[int, int]:
     """The vertex that the rule acts on, and its part. They are -1 if no part is open.
 
@@ -85,7 +79,9 @@ def _choose(
 
 
 @inline
-def _step(rule: _Rule, rows: Words, bounds: Indices, v: int, p: int, active: Words, trial: Words) -> bool:
+def _step(
+    rule: _Heuristic, rows: Words, bounds: Indices, v: int, p: int, active: Words, trial: Words
+) -> bool:
     """Act on the vertex and settle. If that would empty a part, change nothing and return False."""
     for w in range(len(active)):
         trial[w] = active[w]
@@ -104,7 +100,13 @@ def _step(rule: _Rule, rows: Words, bounds: Indices, v: int, p: int, active: Wor
 
 @kernel
 def _choose_and_step(
-    rule: _Rule, rows: Rows, bounds: Indices, neurons: Indices, degrees: Indices, active: Words, trial: Words
+    rule: _Heuristic,
+    rows: Rows,
+    bounds: Indices,
+    neurons: Indices,
+    degrees: Indices,
+    active: Words,
+    trial: Words,
 ) -> bool:
     v, p = _choose(rule, rows, bounds, active, neurons, degrees)
     return v >= 0 and _step(rule, rows, bounds, v, p, active, trial)
@@ -118,34 +120,34 @@ def step_once(name: str, network: Network, active: Words) -> bool:
 
 @kernel
 def _escape_slice(
-    rule: _Rule,
-    network: tuple[Rows, Indices, Indices],
+    rule: _Heuristic,
+    network: NetworkArrays,
     reduced: Reduced,
-    given: tuple[Rows, Matrix[np.float64]],
+    fixed_points: Rows,
+    draws: Matrix[np.float64],
     answers: Answers,
-    scratch: Rows,
-    progress: Indices,
+    active_words: Words,
+    trial_words: Words,
+    cursor: Cursor,
     node_limit: int,
 ) -> None:
     """Work for one slice, a step at a time.
 
-    Between two steps, ``scratch[0]`` is a fixed point of the current probe's reduced graph, with an active
-    vertex in every part. When no step is left or one fails, that state is carried over to the whole network,
-    and the answer is picked from it.
+    Between two steps, `active_words` starts with a fixed point of the current probe's reduced graph, with an
+    active vertex in every part. When no step is left or one fails, that state is carried over to the whole
+    network, and the answer is picked from it.
     """
-    network_rows, network_bounds, degrees = network
-    fixed_points, draws = given
     batch, effort = reduced.batch, 0
-    while progress[PROBE] < len(answers.status) and effort < SLICE:
-        probe = progress[PROBE]
+    while cursor[0].probe < len(answers.status) and effort < SLICE:
+        probe = cursor[0].probe
         rows, bounds = graph_of(batch, probe)
-        neurons, active, trial = reduced.neurons[reduced.starts[probe] :], scratch[0], scratch[1]
-        active, trial = active[: rows.shape[1]], trial[: rows.shape[1]]
-        if progress[STAGE] == 0:
+        neurons = reduced.neurons[reduced.starts[probe] :]
+        active, trial = active_words[: rows.shape[1]], trial_words[: rows.shape[1]]
+        if not cursor[0].is_started:
             fill_row(active, len(rows), len(active))
-            answers.ambiguous[probe], progress[STAGE] = -1 if len(rows) else 0, 1
-        v, p = _choose(rule, rows, bounds, active, neurons, degrees)
-        effort += rows.size + len(rows) * len(bounds) + len(network_bounds)
+            answers.ambiguous[probe], cursor[0].is_started = -1 if len(rows) else 0, True
+        v, p = _choose(rule, rows, bounds, active, neurons, network.degrees)
+        effort += rows.size + len(rows) * len(bounds) + len(network.bounds)
         if v >= 0 and answers.nodes[probe] == node_limit:
             answers.status[probe] = NODE_LIMIT
         elif len(rows) or len(bounds) == 1:  # it did not die out
@@ -155,17 +157,15 @@ def _escape_slice(
             for u in range(len(rows)):
                 if not has_bit(active, u):
                     clear_bit(fixed_points[probe], neurons[u])
-            pick(network_rows, network_bounds, fixed_points[probe], draws[probe], answers, probe)
-        progress[PROBE], progress[STAGE] = probe + 1, 0
+            pick(network.rows, network.bounds, fixed_points[probe], draws[probe], answers, probe)
+        next_probe(cursor)
 
 
-def _run(rule: _Rule, chunk: Chunk) -> None:
-    network = chunk.network
-    arrays = network.rows, network.bounds, network.degrees if rule.by_degree else np.empty(0, np.int64)
-    scratch = np.empty((2, network.rows.shape[1]), np.uint64)
+def _run(rule: _Heuristic, chunk: Chunk) -> None:
+    active, trial = np.empty((2, chunk.network.rows.shape[1]), np.uint64)
     for some, reduced in reduced_graphs(chunk):
-        given = some.active, some.draws
-        some.run(partial(_escape_slice, rule, arrays, reduced, given, some.answers, scratch))
+        escape = partial(_escape_slice, rule, chunk.network.arrays, reduced, some.active, some.draws)
+        some.run_in_slices(partial(escape, some.answers, active, trial))
 
 
 def method(name: str) -> Method:

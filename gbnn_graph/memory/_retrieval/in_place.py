@@ -13,22 +13,34 @@ R. M. Haralick and G. L. Elliott, "Increasing tree search efficiency for constra
 Artificial Intelligence 14, 1980.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Indices, Matrix, Rows, Vector, Words
+from gbnn_graph._kernels.arrays import Indices, Rows, Words
 from gbnn_graph._kernels.decorators import inline, kernel
-from gbnn_graph._kernels.words import below, bit, drop_lowest, lowest, popcount, span, unsigned
+from gbnn_graph._kernels.words import (
+    below,
+    bit,
+    clear_bit,
+    count_bits,
+    drop_lowest,
+    has_bit,
+    lowest,
+    next_bit,
+    popcount,
+    span,
+    unsigned,
+)
 from gbnn_graph._runtime.budget import UNLIMITED
 from gbnn_graph._runtime.codes import NODE_LIMIT, NONE, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._network import Arrays, Network
-from gbnn_graph.memory._retrieval.candidates import Start, narrow
-from gbnn_graph.memory._retrieval.method import PROBE
+from gbnn_graph.memory._network import Network, NetworkArrays
+from gbnn_graph.memory._retrieval.chunk import Chunk, Cursor, next_probe
 from gbnn_graph.memory._retrieval.ranking import most_compared, offer
-from gbnn_graph.memory._symbols import Probes
+from gbnn_graph.memory._symbols import ERASED, Probes, activate
 
 #: The status of a probe that is left to the packed search.
 TOO_LARGE = 127
@@ -38,7 +50,69 @@ _MOST_NODES = 2048
 _NODES_A_CANDIDATE = 3  # packing pays off in a tree that is larger than this
 
 
+class Start(NamedTuple):
+    """Where the search for one probe starts. A cluster is *open* if the probe does not give its symbol."""
+
+    active: Words  # a bit row, which in the open clusters has the candidates
+    clique: Indices  # the known symbols; the search writes the others
+    opened: Indices  # the open clusters
+    known: Indices  # the known neurons
+
+    @classmethod
+    def empty(cls, network: Network) -> "Start":
+        clusters = len(network.sizes)
+        return cls(
+            active=np.empty(network.rows.shape[1], np.uint64),
+            clique=np.empty(clusters, np.int64),
+            opened=np.empty(clusters, np.int64),
+            known=np.empty(clusters, np.int64),
+        )
+
+
+@inline
+def narrow(network: NetworkArrays, probes: Probes, fixed_points: Rows, probe: int, start: Start) -> int:
+    """Fill in `start`, and return the number of open clusters, or -1 if the known neurons are no clique.
+
+    A candidate is a neuron that is next to every known one. Sum-of-max removes no clique, so it need not run
+    first. If there are fixed points, the probe's own stands in for it, and a cluster with one neuron on is
+    known.
+    """
+    rows, bounds, (active, clique, opened, known) = network.rows, network.bounds, start
+    parts = count = least = 0
+    for cluster in range(len(clique)):
+        symbol, first, stop = probes.symbols[probe, cluster], bounds[cluster], bounds[cluster + 1]
+        if fixed_points.shape[1] and count_bits(fixed_points[probe], first, stop) == 1:
+            symbol = next_bit(fixed_points[probe], first, stop) - first
+        # Both lists are written and one is kept, since a branch on a random erasure would be mispredicted.
+        clique[cluster], opened[unsigned(parts)], known[unsigned(count)] = symbol, cluster, first + symbol
+        parts += symbol < 0
+        count += symbol >= 0
+        least = min(least, symbol)
+    if fixed_points.shape[1]:
+        for w in range(len(active)):
+            active[w] = fixed_points[probe, w]
+    elif least < ERASED:
+        activate(bounds, probes, probe, active)
+    else:
+        for w in range(len(active)):
+            active[w] = ~unsigned(0)
+    for v in known[:count]:
+        if not has_bit(active, v):
+            return -1
+        row = rows[unsigned(v)]
+        for w in range(len(active)):
+            active[w] &= row[w]
+    if count == 0 and parts > 1:
+        # No row has ruled out the neurons without edges, such as a table's spare ones.
+        for v in range(len(rows)):
+            if network.degrees[v] == 0:
+                clear_bit(active, v)
+    return parts
+
+
 class _Scratch(NamedTuple):
+    """The arrays that the search works in. Only the clusters' words last from one probe to the next."""
+
     start: Start
     states: Words  # one for each depth, end to end
     path: Indices  # the part that each depth branches on
@@ -50,6 +124,29 @@ class _Scratch(NamedTuple):
     source: Indices
     place: Indices
 
+    @classmethod
+    def empty(cls, network: Network) -> "_Scratch":
+        clusters = len(network.sizes)
+        state_words = network.rows.shape[1] + 4 * clusters  # since a cluster is padded to at most 4 words
+        return cls(
+            start=Start.empty(network),
+            states=np.empty((min(clusters, _MOST_PARTS) + 1) * state_words, np.uint64),
+            path=np.empty(clusters, np.int64),
+            first_word=np.empty(clusters + 1, np.int64),
+            first_mask=np.empty(clusters + 1, np.int64),
+            masks=np.empty(state_words, np.uint64),
+            source=np.empty(clusters + 1, np.int64),
+            place=np.empty(clusters + 1, np.int64),
+        )
+
+
+class _Limits(NamedTuple):
+    """When the search for one probe stops short of the whole tree."""
+
+    any_will_do: bool
+    most_cliques: int
+    nodes: int
+
 
 @inline
 def _words_of(places: Indices, number: int, width: int) -> tuple[int, int]:
@@ -60,7 +157,7 @@ def _words_of(places: Indices, number: int, width: int) -> tuple[int, int]:
 
 
 @inline
-def _lay_out(network: Arrays, scratch: _Scratch) -> int:
+def _lay_out(network: NetworkArrays, scratch: _Scratch) -> int:
     """Fill in each cluster's words. Return their number if all can have the same few, and otherwise 0."""
     bounds, words, widest = network.bounds, network.rows.shape[1], 0
     for cluster in range(len(bounds) - 1):
@@ -127,11 +224,11 @@ def _take_candidate(scratch: _Scratch, state: int, part: int, width: int) -> int
 
 @inline
 def _search(
-    network: Arrays,
+    network: NetworkArrays,
     scratch: _Scratch,
     parts: int,
     width: int,
-    limits: tuple[bool, int, int],
+    limits: _Limits,
     answers: Answers,
     probe: int,
 ) -> int:
@@ -179,65 +276,37 @@ def _search(
     return status
 
 
-@inline
-def _carved(network: Arrays, bits: Words, lists: Indices) -> _Scratch:
-    clusters, words = len(network.moments), network.rows.shape[1]
-    start, masks = Start(bits[:words], lists[0, :clusters], lists[1], lists[2]), bits[words:]
-    return _Scratch(
-        start, masks[words + 4 * clusters :], lists[3], lists[4], lists[5], masks, lists[6], lists[7]
-    )
-
-
 @kernel
-def search_slice(
-    named: tuple[
-        tuple[
-            Rows,
-            Indices,
-            Indices,
-            Indices,
-            Matrix[np.int64],
-            Indices,
-            Matrix[np.int64],
-            Indices,
-            Matrix[np.int64],
-        ],
-        tuple[Matrix[np.int64], Indices, Indices],
-        tuple[Matrix[np.int64], Vector[np.int8], Indices, Vector[np.int8]],
-    ],
+def _search_slice(
+    network: NetworkArrays,
+    probes: Probes,
     fixed_points: Rows,
     any_will_do: bool,
-    bits: Words,
-    lists: Matrix[np.int64],
-    progress: Indices,
+    answers: Answers,
+    scratch: _Scratch,
+    cursor: Cursor,
     node_limit: int,
 ) -> None:
-    """Answer the next probes, or mark them `TOO_LARGE`. A slice ends between two of them.
-
-    `named` has the network, the probes and the answers, each as a plain tuple, for the reason in `Arrays`.
-    """
-    network, probes, answers = Arrays(*named[0]), Probes(*named[1]), Answers(*named[2])
-    scratch = _carved(network, bits, lists)
+    """Answer the next probes, or mark them `TOO_LARGE`. A slice ends between two of them."""
     width, words, effort = _lay_out(network, scratch), network.rows.shape[1], 0
-    most_cliques = UNLIMITED if len(network.checksums) else most_compared(network)
-    limits = any_will_do, most_cliques, node_limit
-    while progress[PROBE] < len(answers.status) and effort < SLICE:
-        probe = progress[PROBE]
+    most_cliques = UNLIMITED if len(network.checksums.slots) else most_compared(network)
+    limits = _Limits(any_will_do, most_cliques, node_limit)
+    while cursor[0].probe < len(answers.status) and effort < SLICE:
+        probe = cursor[0].probe
         parts = narrow(network, probes, fixed_points, probe, scratch.start)
         if parts <= 0:
             status = SOLVED if parts == 0 and offer(network, scratch.start.clique, answers, probe) else NONE
         elif parts > _MOST_PARTS:
             status = TOO_LARGE
-        elif (
-            width == 1
-        ):  # each of these calls becomes a copy of the search, with its loops over words unrolled
-            status = _search(network, scratch, parts, np.int64(1), limits, answers, probe)
+        # Each of these calls becomes a copy of the search, with its loops over words unrolled.
+        elif width == 1:
+            status = _search(network, scratch, parts, 1, limits, answers, probe)
         elif width == 2:
-            status = _search(network, scratch, parts, np.int64(2), limits, answers, probe)
+            status = _search(network, scratch, parts, 2, limits, answers, probe)
         elif width == 4:
-            status = _search(network, scratch, parts, np.int64(4), limits, answers, probe)
+            status = _search(network, scratch, parts, 4, limits, answers, probe)
         else:
-            status = _search(network, scratch, parts, np.int64(0), limits, answers, probe)
+            status = _search(network, scratch, parts, 0, limits, answers, probe)
         answers.status[probe] = status
         seen_all = status == NONE or (status == SOLVED and not any_will_do)
         if answers.ambiguous[probe] == 0 and not (seen_all or (parts == 0 and fixed_points.shape[1])):
@@ -245,11 +314,12 @@ def search_slice(
         clusters = len(network.moments)
         effort += (words + clusters) * (clusters + answers.nodes[probe])
         effort += answers.nodes[probe] * clusters * (words + 32) * (answers.ambiguous[probe] == 1)
-        progress[PROBE] += 1
+        next_probe(cursor)
 
 
-def scratch_for(network: Network) -> tuple[Words, Indices]:
-    """Room for `search_slice`: bit rows, and lists with an entry for each cluster."""
-    clusters = len(network.sizes)
-    words = (min(clusters, _MOST_PARTS) + 3) * (network.rows.shape[1] + 4 * clusters)
-    return np.empty(words, np.uint64), np.empty((8, clusters + 1), np.int64)
+def search_small_trees(chunk: Chunk, network: NetworkArrays, any_will_do: bool) -> None:
+    """Answer each probe of a chunk with the likeliest clique or with the first, or mark it `TOO_LARGE`."""
+    scratch = _Scratch.empty(chunk.network)
+    chunk.run_in_slices(
+        partial(_search_slice, network, chunk.probes, chunk.active, any_will_do, chunk.answers, scratch)
+    )

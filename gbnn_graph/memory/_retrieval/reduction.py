@@ -10,17 +10,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Matrix,
-    Rows,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Indices, Matrix, Rows, Words
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, extract, list_bits, popcount, unsigned
 from gbnn_graph._search.classic.batch import Batch
-from gbnn_graph.memory._retrieval.method import Chunk
+from gbnn_graph.memory._retrieval.chunk import Chunk
 
 _WORDS_AT_ONCE = 1 << 17  # of reduced graphs, which then stay in the cache until they are searched
 

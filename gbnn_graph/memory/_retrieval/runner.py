@@ -1,7 +1,6 @@
 """The one runner: it checks a retrieval's options, and takes a method through a batch on some threads.
 
-A call goes straight down: ``retrieve``, `run_one` or `run_batch`, the method's ``run``, `Chunk.run`, and the
-method's kernel.
+A batch is cut into chunks, and the threads hand one chunk after another to the method's ``run``.
 """
 
 import threading
@@ -15,7 +14,7 @@ from gbnn_graph._runtime.threads import together, usable_threads
 from gbnn_graph._support.checks import random_generator, seconds, whole_number
 from gbnn_graph.memory._answers import Answers, Retrieval, Retrievals
 from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._retrieval.method import Chunk, Method
+from gbnn_graph.memory._retrieval.chunk import Chunk, Method
 from gbnn_graph.memory._symbols import Probes
 
 _CHUNK = 1024  # probes
@@ -47,11 +46,11 @@ def _settled(chunks: list[Chunk], threads: int) -> tuple[list[Chunk], float]:
 
 
 def _limits(method: Method, node_limit: Any, time_limit: Any) -> tuple[int | None, float | None]:
+    """The checked limits of each probe, in nodes and in seconds."""
     if isinstance(node_limit, str) and node_limit == "auto":
         node_limit = method.node_limit
-    return None if node_limit is None else whole_number("node_limit", node_limit), seconds(
-        "time_limit", time_limit
-    )
+    nodes = None if node_limit is None else whole_number("node_limit", node_limit)
+    return nodes, seconds("time_limit", time_limit)
 
 
 def run_one(
@@ -77,18 +76,22 @@ def run_batch(
     """Answer the probes. The options are the user's, unchecked. Threads change no answer."""
     generator: Any = random_generator(seed) if method.draws or seed is not None else None
     threads = usable_threads(whole_number("threads", threads, 1))
-    limits = *_limits(method, node_limit, time_limit), threading.Event()
+    node_limit, time_limit = _limits(method, node_limit, time_limit)
+    cancelled = threading.Event()
     count, clusters = probes.symbols.shape
     if method.prepare and count:
-        method.prepare(network, limits[1], threads)
+        method.prepare(network, time_limit, threads)
     answers, filtering, searching = Answers.blank(count, clusters), 0.0, 0.0
     words = network.rows.shape[1] if method.settles else 0
+    # A long batch goes a window of probes at a time, so that their fixed points and draws take little memory.
     window = _WORDS_AT_ONCE // max(words, clusters)
     for first in range(0, count, window):
         size, some = min(window, count - first), slice(first, first + window)
         active = np.empty((size, words), np.uint64)
         draws = generator.random((size, clusters)) if method.draws else np.empty((size, 0))
-        whole = Chunk(network, probes.only(some), active, draws, answers.only(some), *limits)
+        whole = Chunk(
+            network, probes.only(some), active, draws, answers.only(some), node_limit, time_limit, cancelled
+        )
         step = _CHUNK if threads == 1 else max(1, min(_CHUNK, size // (12 * threads)))
         chunks = [whole.only(slice(at, at + step)) for at in range(0, size, step)] if size > step else [whole]
         if method.settles:

@@ -7,14 +7,11 @@ Networks 22(7), 2011.
 """
 
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Rows,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Indices, Rows, Words
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, has_bit, next_bit, span
 from gbnn_graph._runtime.budget import UNLIMITED
@@ -22,10 +19,18 @@ from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph._search.sum_of_sum import checked_rule, count_signals, elect, new_history
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._retrieval.method import PROBE, STAGE, Chunk, Method
-from gbnn_graph.memory._retrieval.registry import SumOfSum
-from gbnn_graph.memory._states import activate, is_clique
-from gbnn_graph.memory._symbols import ERASED, Probes
+from gbnn_graph.memory._network import is_clique
+from gbnn_graph.memory._retrieval.chunk import Chunk, Cursor, Method, next_probe
+from gbnn_graph.memory._rules import SumOfSum
+from gbnn_graph.memory._symbols import ERASED, Probes, activate
+
+
+class _Scratch(NamedTuple):
+    """The current probe's arrays."""
+
+    allowed: Words  # the neurons that fit it
+    history: Rows  # its last states, in a ring
+    signals: Indices  # for each neuron, its active neighbours
 
 
 @inline
@@ -54,25 +59,25 @@ def _read_off(rows: Words, bounds: Indices, allowed: Words, active: Words, messa
 
 @kernel
 def _iterate_slice(
-    network: tuple[Rows, Indices],
-    rule: tuple[float, int],
+    rows: Rows,
+    bounds: Indices,
+    gamma: float,
+    iterations: int,
     probes: Probes,
     answers: Answers,
-    scratch: tuple[Words, Rows, Indices],
-    progress: Indices,
+    scratch: _Scratch,
+    cursor: Cursor,
     node_limit: int,
 ) -> None:
     """Work for one slice. A probe's node count t is also its time: its state is ``history[t % len]``."""
-    rows, bounds = network
-    gamma, iterations = rule
     allowed, history, signals = scratch
     effort = 0
-    while progress[PROBE] < len(answers.status) and effort < SLICE:
-        probe = progress[PROBE]
-        if progress[STAGE] == 0:
+    while cursor[0].probe < len(answers.status) and effort < SLICE:
+        probe = cursor[0].probe
+        if not cursor[0].is_started:
             activate(bounds, probes, probe, allowed)
             _start(bounds, probes.symbols[probe], allowed, history[0])
-            answers.ambiguous[probe], progress[STAGE] = -1, 1
+            answers.ambiguous[probe], cursor[0].is_started = -1, True
         t = answers.nodes[probe]
         if t == node_limit:
             answers.status[probe] = NODE_LIMIT
@@ -85,18 +90,18 @@ def _iterate_slice(
                 continue
             last, message = history[t % len(history)], answers.messages[probe]
             answers.status[probe] = FAILED if period > 1 else _read_off(rows, bounds, allowed, last, message)
-        progress[PROBE], progress[STAGE] = probe + 1, 0
+        next_probe(cursor)
 
 
 def _run(gamma: float, iterations: int, chunk: Chunk) -> None:
     network = chunk.network
-    scratch = (
-        np.empty(network.rows.shape[1], np.uint64),
-        new_history(network.neurons, iterations),
-        np.empty(network.neurons, np.int64),
+    scratch = _Scratch(
+        allowed=np.empty(network.rows.shape[1], np.uint64),
+        history=new_history(network.neurons, iterations),
+        signals=np.empty(network.neurons, np.int64),
     )
-    arrays, rule = (network.rows, network.bounds), (gamma, min(iterations, UNLIMITED))
-    chunk.run(partial(_iterate_slice, arrays, rule, chunk.probes, chunk.answers, scratch))
+    iterate = partial(_iterate_slice, network.rows, network.bounds, gamma, min(iterations, UNLIMITED))
+    chunk.run_in_slices(partial(iterate, chunk.probes, chunk.answers, scratch))
 
 
 def method(rule: SumOfSum) -> Method:

@@ -1,1 +1,1 @@
-"""The file that a memory is saved in: the archive, and its versions."""
+"""Saved memories: `file_format` says which arrays a file has, and `archive` and `column_json` encode them."""

@@ -1,4 +1,4 @@
-"""An .npz archive, read so that an array's shape is known and checked before its room is taken."""
+"""An .npz archive, read so that an array's shape is known and checked before memory is taken for it."""
 
 import math
 import tokenize
@@ -78,8 +78,8 @@ def read_array(archive: zipfile.ZipFile, name: str, dtype: str, shape: tuple[int
             member.seek(start)
         content = np.empty(length, np.uint8)
         for at in range(0, length, _STEP):
-            chunk = member.read(_STEP)
-            if len(chunk) != min(_STEP, length - at):
+            block = member.read(_STEP)
+            if len(block) != min(_STEP, length - at):
                 raise damaged(f"{name} ends early")
-            content[at : at + _STEP] = np.frombuffer(chunk, np.uint8)
+            content[at : at + _STEP] = np.frombuffer(block, np.uint8)
     return content.view(dtype).reshape(found)

@@ -1,5 +1,5 @@
-"""`TableMemory`, and the alphabets that turn a user's own symbols into numbers."""
+"""`TableMemory`, and the codebook that turns a user's own symbols into numbers."""
 
 from gbnn_graph.memory._table.memory import TableMemory
 
-__all__ = ["TableMemory"]  # released pickles look for it here
+__all__ = ["TableMemory"]

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Flags
+from gbnn_graph._runtime.protocol import Status
 from gbnn_graph.memory._answers import Retrievals
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._symbols import Probes
-from gbnn_graph.solvers import Status
 
 
 @dataclass(frozen=True, slots=True)

@@ -4,15 +4,13 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Rows,
-)
+from gbnn_graph._kernels.arrays import Indices, Rows
 from gbnn_graph._kernels.bits import row_blocks, words_for
 from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._kernels.words import span, unsigned
 from gbnn_graph.graph.internal import MAX_MATRIX_VERTICES
-from gbnn_graph.memory._network import EDGE_BASE, Network, members, multiset_of
+from gbnn_graph.memory._multiset import multiset_of
+from gbnn_graph.memory._network import EDGE_BASE, Network
 
 _SMALL = 1024  # neurons, whose rows take 128 KiB
 
@@ -47,7 +45,7 @@ def resized(network: Network, sizes: Sequence[int]) -> Network:
         _move_rows(network.rows, network.bounds, used[block], moved, rows)
     repeats = network.repeats
     if network.has_counts:
-        edges, extra = members(repeats)
+        edges, extra = repeats.members()
         repeats = multiset_of((moved[edges // EDGE_BASE] * EDGE_BASE + moved[edges % EDGE_BASE], extra))
     return Network(sizes, rows, network.stored, repeats, network.checksums.copy())
 
@@ -55,11 +53,11 @@ def resized(network: Network, sizes: Sequence[int]) -> Network:
 def grown(network: Network, needed: Sequence[int]) -> Network:
     """A copy whose clusters have at least the sizes needed.
 
-    The first rows get just the room that they need. After that all clusters gain some to spare whenever one
-    is full, since in a wide table each would otherwise cause copies of its own. A large network gains about a
-    quarter, and a small one doubles.
+    The first rows get just the neurons that they need. After that all clusters gain some to spare whenever
+    one is full, since in a wide table each would otherwise cause copies of its own. A large network gains
+    about a quarter, and a small one doubles.
     """
     share = 1 if sum(needed) <= _SMALL else 4
     least = 1 + sum(needed) // (2 * share * len(needed))  # so that a short alphabet is not soon full again
-    roomy = [size + max(size // share, least) for size in needed]
-    return resized(network, roomy if network.stored and sum(roomy) <= MAX_MATRIX_VERTICES else needed)
+    ample = [size + max(size // share, least) for size in needed]
+    return resized(network, ample if network.stored and sum(ample) <= MAX_MATRIX_VERTICES else needed)

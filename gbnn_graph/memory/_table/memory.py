@@ -1,26 +1,34 @@
 """A memory for the rows of a table."""
 
 import dataclasses
-from collections.abc import Hashable, Iterable, Iterator, Sequence
-from typing import Any, Self
+from collections.abc import Hashable, Iterable, Iterator
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph.internal import Dense
+from gbnn_graph.memory._common import MAX_CLIQUES, File, Progress, described
 from gbnn_graph.memory._gbnn import GBNN
 from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._protocol import described
-from gbnn_graph.memory._recovery import MAX_CLIQUES, Progress, Recovered
-from gbnn_graph.memory._retrieval.registry import MethodLike, find_method
+from gbnn_graph.memory._retrieval.methods import MethodLike, find_method
 from gbnn_graph.memory._retrieval.runner import run_batch
-from gbnn_graph.memory._saving import versions
-from gbnn_graph.memory._settled import completions
-from gbnn_graph.memory._table import alphabets as _alphabets
-from gbnn_graph.memory._table.alphabets import is_frame, listed_rows
+from gbnn_graph.memory._storing import with_messages, without_messages
 from gbnn_graph.memory._table.answers import TableRetrieval, in_symbols
-from gbnn_graph.memory._table.codebook import Codebook, New
+from gbnn_graph.memory._table.codebook import (
+    MISSING,
+    Codebook,
+    New,
+    checked_names,
+    is_frame,
+    listed_rows,
+    names_in,
+)
+from gbnn_graph.memory._table.growth import grown, resized
+
+if TYPE_CHECKING:
+    from gbnn_graph.memory._recovery import Recovered
 
 
 class TableMemory:
@@ -49,10 +57,10 @@ class TableMemory:
     """
 
     #: In a probe, the missing cell. It is the set of None alone.
-    MISSING = _alphabets.MISSING
+    MISSING = MISSING
 
     def __init__(self, columns: Iterable[Hashable], *, counts: bool = False, checksums: bool = False) -> None:
-        names = _alphabets.checked_names(columns)
+        names = checked_names(columns)
         memory = GBNN(len(names), 1, counts=counts, checksums=checksums)
         self.__setstate__({"columns": [(name, ()) for name in names], "memory": memory})
 
@@ -82,14 +90,12 @@ class TableMemory:
         """
         if not is_frame(rows):
             rows = listed_rows(rows)
-        memory = cls(
-            _alphabets.names_in(rows) if columns is None else columns, counts=counts, checksums=checksums
-        )
+        memory = cls(names_in(rows) if columns is None else columns, counts=counts, checksums=checksums)
         memory.store(rows)
         return memory
 
     def __getstate__(self) -> dict[str, Any]:
-        network = self._resized([max(len(symbols), 1) for symbols in self._codebook.symbols])
+        network = resized(self._memory._network, [max(len(symbols), 1) for symbols in self._codebook.symbols])
         return {"columns": self._codebook.columns(), "memory": GBNN._of(network)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -145,27 +151,19 @@ class TableMemory:
         """A snapshot of the network, as a graph on (column, symbol) with a part for each column."""
         if self._graph is None:
             labels = tuple((name, symbol) for name, each in self.alphabets.items() for symbol in each)
-            network = self._resized(list(map(len, self._codebook.symbols)))
+            network = resized(self._memory._network, list(map(len, self._codebook.symbols)))
             if network.neurons > len(labels):  # close the gaps
                 rows = Dense(network.rows).induced(np.flatnonzero(network.degrees)).rows()
                 network = Network(self.sizes, rows)
             self._graph = network.labelled(labels, self.columns)
         return self._graph
 
-    def _resized(self, sizes: Sequence[int]) -> Network:
-        from gbnn_graph.memory._table.growth import resized
-
-        return resized(self._memory._network, sizes)
-
-    def _with_room(self, new: New) -> Network:
+    def _with_neurons_for(self, new: New) -> Network:
         """The network, or a larger copy of it, with neurons for some new symbols."""
         network, symbols = self._memory._network, self._codebook.symbols
         if all(len(symbols[at]) + len(more) <= network.sizes[at] for at, more in new.items()):
             return network
-        needed = self._codebook.sizes_with(new)
-        from gbnn_graph.memory._table.growth import grown
-
-        return grown(network, needed)
+        return grown(network, self._codebook.sizes_with(new))
 
     def store(self, rows: Any) -> None:
         """Add rows and their new symbols: all of them, or none if any row is bad.
@@ -189,9 +187,7 @@ class TableMemory:
         {'animal': ('owl',), 'legs': (2,)}
         """
         numbers, new = self._codebook.messages(rows if is_frame(rows) else listed_rows(rows))
-        network, before = self._with_room(new) if new else self._memory._network, self.stored
-        from gbnn_graph.memory._storing import with_messages
-
+        network, before = self._with_neurons_for(new) if new else self._memory._network, self.stored
         try:
             self._graph = None
             self._codebook.add(new)
@@ -228,8 +224,6 @@ class TableMemory:
             symbol, number = next(iter(new[at].items()))
             place = f"row {(numbers[:, at] == number).argmax()}, column {self.columns[at]!r}"
             raise InputError(f"{place}: {symbol!r} is not in the memory; nothing was forgotten")
-        from gbnn_graph.memory._storing import without_messages
-
         self._graph, before = None, self.stored
         try:
             self._memory._network = without_messages(self._memory._network, numbers)
@@ -332,6 +326,8 @@ class TableMemory:
         >>> sorted(memory.completions([None, 4]))
         [('fox', 4), ('frog', 4)]
         """
+        from gbnn_graph.memory._settled import completions
+
         messages = completions(
             self._memory._network, self._codebook.probes([probe])[0], time_limit, node_limit
         )
@@ -345,7 +341,7 @@ class TableMemory:
         threads: int = 1,
         *,
         progress: Progress | None = None,
-    ) -> Recovered:
+    ) -> "Recovered":
         """Estimate all the rows that were stored, from the edges and `stored` alone.
 
         Parameters
@@ -370,7 +366,7 @@ class TableMemory:
         ]
         return dataclasses.replace(found, messages=rows)
 
-    def save(self, path: versions.File) -> None:
+    def save(self, path: File) -> None:
         """Write the memory, with its names and symbols, to one .npz file that `load` reads.
 
         Parameters
@@ -392,5 +388,7 @@ class TableMemory:
         >>> gg.load(io.BytesIO(file.getvalue())).alphabets
         {0: ('owl',), 1: (2,)}
         """
+        from gbnn_graph.memory._saving import file_format
+
         state = self.__getstate__()
-        versions.write(path, versions.Saved(state["memory"]._network, state["columns"]))
+        file_format.write(path, file_format.Saved(state["memory"]._network, state["columns"]))

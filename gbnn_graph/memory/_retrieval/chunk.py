@@ -1,13 +1,14 @@
-"""What a retrieval method is, what it is given, and how its kernel is handed to the driver."""
+"""What a retrieval method is, the chunk of probes that it is given, and how its kernel goes through them."""
 
 import threading
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Array, Indices, Words
+from gbnn_graph._kernels.arrays import Array, Rows, record
 from gbnn_graph._kernels.clock import clock
+from gbnn_graph._kernels.decorators import inline
 from gbnn_graph._runtime.budget import most_nodes
 from gbnn_graph._runtime.codes import TIME_LIMIT
 from gbnn_graph._runtime.scheduler import run_each
@@ -15,9 +16,16 @@ from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._symbols import Probes
 
-# A kernel keeps its place in a chunk in the array `progress`: the current probe, how far that has come (0
-# until it has been started), and one more number for the kernel's own use.
-PROBE, STAGE, NOTE = range(3)
+_CURSOR = record(probe=int, is_started=bool)
+#: Where a kernel stands in a chunk between two slices: the current probe, and whether its work has begun.
+Cursor = Annotated[Array, _CURSOR]
+
+
+@inline
+def next_probe(cursor: Cursor) -> None:
+    """Leave the current probe, whose answer is final."""
+    cursor[0].probe += 1
+    cursor[0].is_started = False
 
 
 class Chunk(NamedTuple):
@@ -25,7 +33,7 @@ class Chunk(NamedTuple):
 
     network: Network
     probes: Probes
-    active: Words  # if the method settles: each probe's fixed point as a bit row, all zero if it died out
+    active: Rows  # if the method settles: each probe's fixed point as a bit row, all zero if it died out
     draws: Array  # if the method draws: a uniform number in [0, 1) for each probe and cluster
     answers: Answers
     node_limit: int | None  # for each probe
@@ -38,29 +46,30 @@ class Chunk(NamedTuple):
         arrays = self.probes.only(some), self.active[some], self.draws[some], self.answers.only(some)
         return Chunk(self.network, *arrays, self.node_limit, left, self.cancelled)
 
-    def run(self, kernel: Callable[[Indices, int], None]) -> dict[int, float]:
-        """Call ``kernel(progress, node_limit)`` for one slice after another, until no probe is left.
+    def run_in_slices(self, kernel: Callable[[Cursor, int], None]) -> dict[int, float]:
+        """Call ``kernel(cursor, node_limit)`` for one slice after another, until no probe is left.
 
         Under a time limit, return the seconds of the probes that had whole slices to themselves.
         """
-        progress, count = np.zeros(3, np.int64), len(self.probes.symbols)
+        cursor, count = np.zeros(1, _CURSOR), len(self.probes.symbols)
+        current = cursor["probe"].item
         spent: dict[int, float] = {}
-        if self.time_limit is None:  # most short batches end in one slice, before the driver would be set up
-            kernel(progress, most_nodes(self.node_limit))
-            if progress[PROBE] == count:
+        if self.time_limit is None:  # most short batches end in one slice, and need no scheduler
+            kernel(cursor, most_nodes(self.node_limit))
+            if current() == count:
                 return spent
 
         def advance(node_limit: int) -> int:
-            probe, started = progress.item(PROBE), clock()
-            kernel(progress, node_limit)
-            if self.time_limit is not None and progress[PROBE] == probe:
+            probe, started = current(), clock()
+            kernel(cursor, node_limit)
+            if self.time_limit is not None and current() == probe:
                 spent[probe] = spent.get(probe, 0.0) + clock() - started
-            return progress.item(PROBE)
+            return current()
 
         def give_up() -> None:
-            self.answers.status[progress[PROBE]] = TIME_LIMIT
-            spent[progress.item(PROBE)] = np.inf
-            progress[:] = progress[PROBE] + 1, 0, 0
+            self.answers.status[current()] = TIME_LIMIT
+            spent[current()] = np.inf
+            cursor[0] = current() + 1, False
 
         run_each(advance, give_up, count, self.node_limit, self.time_limit, self.cancelled.is_set)
         return spent

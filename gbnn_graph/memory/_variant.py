@@ -1,4 +1,4 @@
-"""What the two variants share: a network of equal clusters, an order, and a file."""
+"""What the memories of sparse messages and of sequences share: equal clusters, an order, and a file."""
 
 from typing import Any, ClassVar, Self
 
@@ -6,8 +6,8 @@ import numpy as np
 
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph.graph.internal import check_matrix
+from gbnn_graph.memory._common import File
 from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._saving import versions
 
 
 class Variant:
@@ -36,7 +36,7 @@ class Variant:
         return {"sizes": self.sizes, "rows": rows, "stored": self.stored, "order": self._order}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        rows = np.require(state["rows"], np.uint64, ["C", "W"])
+        rows = np.require(state["rows"], np.uint64, "CAW")
         self._network, self._order = Network(state["sizes"], rows, state["stored"]), state["order"]
 
     def __repr__(self) -> str:
@@ -80,7 +80,7 @@ class Variant:
         """The number of clusters to which a neuron may have edges."""
         return self.clusters - 1
 
-    def save(self, path: versions.File) -> None:
+    def save(self, path: File) -> None:
         """Write the memory to one .npz file, which `load` reads.
 
         Parameters
@@ -96,4 +96,6 @@ class Variant:
         >>> gg.load(io.BytesIO(file.getvalue())).order
         3
         """
-        versions.write(path, versions.Saved(self._network, variant=(self._KIND, self._order)))
+        from gbnn_graph.memory._saving import file_format
+
+        file_format.write(path, file_format.Saved(self._network, variant=(self._KIND, self._order)))

@@ -1,31 +1,37 @@
-"""The file that a memory is saved in. docs/memory-format.md defines it."""
+"""The file that a memory is saved in. docs/memory-format.md defines it.
+
+The newest version is always written, and every version is read.
+"""
 
 import contextlib
 import io
-import os
 import zipfile
+from collections.abc import Callable
 from itertools import pairwise
-from typing import IO, Any, NamedTuple, TypeAlias
+from typing import IO, Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Array, Words
+from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.bits import pack, words_for
+from gbnn_graph._kernels.transpose import transposed
 from gbnn_graph._support.checks import path_unless_open
 from gbnn_graph._support.files import replacing
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import MAX_MATRIX_VERTICES, check_matrix
-from gbnn_graph.memory._network import Network
-from gbnn_graph.memory._saving import counts
+from gbnn_graph.memory._multiset import ABSENT, multiset_of
+from gbnn_graph.memory._network import EDGE_BASE, Network
 from gbnn_graph.memory._saving.archive import FAULTS, damaged, read_array, write_arrays
 from gbnn_graph.memory._saving.column_json import FORGOTTEN, Columns, from_json, to_json
-
-File: TypeAlias = str | os.PathLike[str] | IO[bytes]
 
 VERSION = 2
 MAX_COLUMN_BYTES = 1 << 28
 _MARK = "gbnn_graph_format"
 _KINDS = ("sparse", "sequence")
+
+
+#: Reads the vector of the given name and type, which has at most so many entries. None if there is none.
+Reader = Callable[[str, str, int], Array | None]
 
 
 class Saved(NamedTuple):
@@ -34,37 +40,76 @@ class Saved(NamedTuple):
     variant: tuple[str, int] | None = None  # the kind and the order of a sparse or a sequence memory
 
 
+def optional_arrays(network: Network) -> dict[str, Array]:
+    """The counts and the checksums, if they are kept. They are sorted, so equal memories give equal files."""
+    arrays = {}
+    if network.has_counts:
+        edges, extra = network.repeats.members()
+        order = edges.argsort()
+        arrays["shared_edges"] = edges[order].astype("<u8")
+        arrays["shared_edges_counts"] = (extra[order] + 1).astype("<i8")
+    if network.has_checksums:
+        hashes, counts = network.checksums.members()
+        order = hashes.view(np.uint64).argsort()
+        arrays["checksums"] = hashes[order].astype("<u8")
+        arrays["checksums_counts"] = counts[order].astype("<i8")
+    return arrays
+
+
+def _counted(read: Reader, name: str, most: int, least_count: int) -> tuple[Indices, Indices] | None:
+    keys, counts = read(name, "<u8", most), read(f"{name}_counts", "<i8", most)
+    if keys is None and counts is None:
+        return None
+    if keys is None or counts is None or len(keys) != len(counts):
+        raise damaged(f"{name} and {name}_counts do not match")
+    if (keys[1:] <= keys[:-1]).any() or (counts < least_count).any():
+        raise damaged(f"{name} is out of order, or has a count below {least_count}")
+    return keys.astype(np.int64), counts.astype(np.int64)
+
+
+def _total(counts: Indices) -> int:
+    """Their sum, which cannot wrap."""
+    return (int((counts >> 32).sum()) << 32) + int((counts & 0xFFFFFFFF).sum())
+
+
+def network_from(sizes: list[int], rows: Words, stored: int, read: Reader) -> Network:
+    """The network with the options that `optional_arrays` wrote, which are checked against the rest."""
+    repeats = checksums = ABSENT
+    if shared := _counted(read, "shared_edges", len(rows) ** 2 // 2, 2):
+        u, v = np.divmod(shared[0], EDGE_BASE)
+        inside = ((u >= 0) & (u < v) & (v < len(rows))).all()
+        if not (inside and (rows[u, v >> 6] >> (v & 63).astype(np.uint64) & 1).all()):
+            raise damaged("it counts an edge that it does not have")
+        repeats = multiset_of((shared[0], shared[1] - 1))
+    if hashes := _counted(read, "checksums", stored, 1):
+        if _total(hashes[1]) != stored:
+            raise damaged("the checksums do not add up to the messages stored")
+        checksums = multiset_of(hashes)
+    network = Network(sizes, rows, stored, repeats, checksums)
+    ends = stored * len(sizes) * (len(sizes) - 1)
+    if shared and int(network.moments["total"].sum()) + 2 * _total(shared[1] - 1) != ends:
+        raise damaged("the counts do not add up to the messages stored")
+    return network
+
+
 def write(file: Any, saved: Saved) -> None:
     path, text = path_unless_open(file, "write", binary=True), to_json(saved.columns)
     if len(text) > MAX_COLUMN_BYTES:
         raise InputError(f"the symbols take {len(text):,} bytes, past a file's limit of {MAX_COLUMN_BYTES:,}")
-    network, newer = saved.network, counts.arrays_of(saved.network)
+    network, optional = saved.network, optional_arrays(saved.network)
     if saved.variant:
         kind, order = saved.variant
-        newer |= {"kind": np.frombuffer(kind.encode(), np.uint8), "order": np.array(order, "<i8")}
-    fits_version_1 = not newer and (network.stored or not network.degrees.any())
+        optional |= {"kind": np.frombuffer(kind.encode(), np.uint8), "order": np.array(order, "<i8")}
     arrays = {
-        _MARK: np.array(1 if fits_version_1 else 2, "<i8"),
+        _MARK: np.array(VERSION, "<i8"),
         "sizes": np.asarray(network.sizes, "<i8"),
         "stored": np.array(network.stored, "<i8"),
         "columns": np.frombuffer(text, np.uint8),
         "rows": np.asarray(network.rows, "<u8"),
-        **newer,
+        **optional,
     }
     with contextlib.nullcontext(file) if path is None else replacing(path) as stream:
         write_arrays(stream, arrays)
-
-
-def _transposed(band: Words) -> Words:
-    """Transpose each square of 64 x 64 bits in up to 64 rows, and stack them as one column of words."""
-    squares = np.zeros((64, band.shape[1]), np.uint64)
-    squares[: len(band)] = band
-    for half in (32, 16, 8, 4, 2, 1):
-        upper, lower = squares.reshape(32 // half, 2, -1).swapaxes(0, 1)
-        swapped = (upper >> half ^ lower) & np.uint64((2**64 - 1) // (2**half + 1))
-        lower ^= swapped
-        upper ^= swapped << half
-    return squares.T.ravel()
 
 
 def _check_edges(network: Network, directed: bool) -> None:
@@ -73,7 +118,7 @@ def _check_edges(network: Network, directed: bool) -> None:
     if network.neurons & 63 and (rows[:, -1] >> np.uint64(network.neurons & 63)).any():
         raise damaged("an edge leads past the last neuron")
     for w in range(0 if directed else rows.shape[1]):
-        mirrored, column = _transposed(rows[64 * w : 64 * w + 64, w:]), rows[64 * w :, w]
+        mirrored, column = transposed(rows[64 * w : 64 * w + 64, w:])[:, 0], rows[64 * w :, w]
         if not np.array_equal(mirrored[: len(column)], column):
             raise damaged("an edge is there in one direction only")
     for cluster, (start, stop) in enumerate(pairwise(network.bounds.tolist())):
@@ -131,7 +176,7 @@ def _parse(archive: zipfile.ZipFile) -> Saved:
     check_matrix(neurons, "a memory", "neurons")
     columns = from_json(read_array(archive, "columns", "u1", range(1, MAX_COLUMN_BYTES + 1)).tobytes())
     rows = read_array(archive, "rows", "<u8", (neurons, words_for(neurons)))
-    network = counts.network_from(sizes, np.asarray(rows, np.uint64), stored, optional)
+    network = network_from(sizes, np.asarray(rows, np.uint64), stored, optional)
     variant = _variant(archive, optional("kind", "u1", max(map(len, _KINDS))), network)
     _check_edges(network, directed=variant is not None and variant[0] == "sequence")
     if columns is not None:

@@ -7,26 +7,19 @@ cliques", 2014. It calls the three rules GWTA, GWsTA and GLsKO.
 """
 
 from functools import partial
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Matrix,
-    Rows,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Array, Indices, Matrix, Rows, Words, record
 from gbnn_graph._kernels.decorators import inline, kernel
+from gbnn_graph._kernels.splitmix import uniform
 from gbnn_graph._kernels.words import has_bit, popcount, set_bit
 from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
-from gbnn_graph.memory._draws import uniform
-from gbnn_graph.memory._retrieval.method import NOTE, PROBE, STAGE, Chunk, Method
-from gbnn_graph.memory._symbols import ERASED, Probes
-from gbnn_graph.memory._variants.scores import Board, elect, new_board
-from gbnn_graph.memory._variants.sparse_states import (
+from gbnn_graph.memory._retrieval.chunk import Chunk, Cursor, Method, next_probe
+from gbnn_graph.memory._retrieval.sparse_search import (
     all_joined,
     covers_blurred,
     keep_common,
@@ -34,44 +27,49 @@ from gbnn_graph.memory._variants.sparse_states import (
     read_probe,
     write_message,
 )
+from gbnn_graph.memory._retrieval.winner_take_all import Board, elect, new_board
+from gbnn_graph.memory._symbols import ERASED, Probes
+
+_STATE = record(active=int)  # how many neurons are active
 
 
-class _Rule(NamedTuple):
+class _SparseRule(NamedTuple):
     order: int
     wanted: int  # the best scores that a pass keeps
     passes: int
     drops_losers: bool  # after the passes
 
 
-class _State(NamedTuple):
-    """One probe's state. The kernel's note says how many neurons are active."""
+class _Pool(NamedTuple):
+    """The neurons that are still in the running for the current probe."""
 
     active: Indices  # those of a cluster stand together
     earlier: Indices  # the active neurons before the last pass
     signals: Indices  # while losers are dropped: the active neighbours of each active neuron
     board: Board
+    state: Annotated[Array, _STATE]
 
 
 @inline
-def _start(probes: Probes, probe: int, size: int, state: _State) -> int:
+def _start(probes: Probes, probe: int, size: int, pool: _Pool) -> int:
     """Turn on the known neurons and the members of the blurred symbols, and return their number."""
-    count, blurred = read_probe(probes, probe, size, state.board.allowed, state.active)
+    count, blurred = read_probe(probes, probe, size, pool.board.allowed, pool.active)
     for cluster in range(probes.symbols.shape[1] if blurred else 0):
         cell = probes.symbols[probe, cluster]
         if cell < ERASED:
             for at in range(probes.starts[-2 - cell], probes.starts[-1 - cell]):
-                state.active[count] = cluster * size + probes.members[at]
+                pool.active[count] = cluster * size + probes.members[at]
                 count += 1
     return count
 
 
 @inline
-def _one_pass(rows: Words, size: int, wanted: int, count: int, state: _State) -> tuple[int, int]:
+def _one_pass(rows: Words, size: int, wanted: int, count: int, pool: _Pool) -> tuple[int, int]:
     """Replace the `count` active neurons by the winners, and return how many those are.
 
-    Also return how many at their front are *doubtful*: the rest are known to be joined to all the others.
+    Also return how many at their front are *unchecked*: the rest are known to be joined to all the others.
     """
-    active, earlier, _, board = state
+    active, earlier, board = pool.active, pool.earlier, pool.board
     for at in range(count):
         earlier[at] = active[at]
     # Usually the active neurons are a clique, and with those that are joined to them all they are enough. No
@@ -86,7 +84,7 @@ def _one_pass(rows: Words, size: int, wanted: int, count: int, state: _State) ->
                 active[new + at] = earlier[at]
                 set_bit(board.winners, earlier[at])
             return new + count, new
-    elect(rows, size, earlier[:count], np.int64(0), wanted, board)
+    elect(rows, size, earlier[:count], 0, wanted, board)
     count = list_state(board.winners, active)
     return count, count
 
@@ -101,9 +99,9 @@ def _one_in_each(neurons: Indices, size: int) -> bool:
 
 
 @inline
-def _count_signals(rows: Words, count: int, state: _State) -> None:
+def _count_signals(rows: Words, count: int, pool: _Pool) -> None:
     """Count the active neighbours of each winner of a pass, pair by pair if that reads fewer words."""
-    active, _, signals, board = state
+    active, signals, board = pool.active, pool.signals, pool.board
     for at in range(count):
         row, total = rows[active[at]], 0
         if count < len(row):
@@ -116,9 +114,9 @@ def _count_signals(rows: Words, count: int, state: _State) -> None:
 
 
 @inline
-def _drop_loser(rows: Words, count: int, chance: float, state: _State) -> int:
+def _drop_loser(rows: Words, count: int, chance: float, pool: _Pool) -> int:
     """Turn off one of the neurons with the fewest signals, unless all have as many. Return those left."""
-    active, _, signals, _ = state
+    active, signals = pool.active, pool.signals
     fewest, tied = count, 0
     for at in range(count):
         fewest = min(fewest, signals[at])
@@ -148,41 +146,42 @@ def _fits(probes: Probes, probe: int, size: int, neurons: Indices, message: Indi
 
 @kernel
 def _iterate_slice(
-    network: tuple[Rows, int],
-    rule: _Rule,
-    given: tuple[Probes, Matrix[np.float64]],
+    rows: Rows,
+    size: int,
+    rule: _SparseRule,
+    probes: Probes,
+    draws: Matrix[np.float64],
     answers: Answers,
-    state: _State,
-    progress: Indices,
+    pool: _Pool,
+    cursor: Cursor,
     node_limit: int,
 ) -> None:
     """Work for one slice, a step at a time. A rule stops early once its neurons are one whole clique."""
-    rows, size = network
-    probes, draws = given
     effort = 0
-    while progress[PROBE] < len(answers.status) and effort < SLICE:
-        probe, before = progress[PROBE], progress[NOTE]
-        if progress[STAGE] == 0:
-            before = _start(probes, probe, size, state)
-            answers.ambiguous[probe], progress[STAGE] = -1, 1
+    while cursor[0].probe < len(answers.status) and effort < SLICE:
+        probe, before = cursor[0].probe, pool.state[0].active
+        if not cursor[0].is_started:
+            before = _start(probes, probe, size, pool)
+            answers.ambiguous[probe], cursor[0].is_started = -1, True
         step = answers.nodes[probe]
         effort += (before + 4) * rows.shape[1]
         if step == node_limit:
-            answers.status[probe], progress[PROBE], progress[STAGE] = NODE_LIMIT, probe + 1, 0
+            answers.status[probe] = NODE_LIMIT
+            next_probe(cursor)
             continue
         if step < rule.passes:
-            count, doubtful = _one_pass(rows, size, rule.wanted, before, state)
+            count, unchecked = _one_pass(rows, size, rule.wanted, before, pool)
             going_on = count != before
             for at in range(0 if going_on else count):
-                going_on |= state.active[at] != state.earlier[at]
+                going_on |= pool.active[at] != pool.earlier[at]
             going_on = rule.drops_losers or (going_on and step + 1 < rule.passes)
         else:
             if step == rule.passes:
-                _count_signals(rows, before, state)
-            count = _drop_loser(rows, before, uniform(draws[probe, 0], step), state)
-            going_on, doubtful = count < before, count
-        active, answers.nodes[probe], progress[NOTE] = state.active[:count], step + 1, count
-        whole = count == rule.order and all_joined(rows, active[:doubtful])
+                _count_signals(rows, before, pool)
+            count = _drop_loser(rows, before, uniform(draws[probe, 0], step), pool)
+            going_on, unchecked = count < before, count
+        active, answers.nodes[probe], pool.state[0].active = pool.active[:count], step + 1, count
+        whole = count == rule.order and all_joined(rows, active[:unchecked])
         if going_on and not whole:
             continue
         answers.status[probe] = FAILED
@@ -190,22 +189,22 @@ def _iterate_slice(
             write_message(active, size, answers.messages[probe])
             if whole and _fits(probes, probe, size, active, answers.messages[probe]):
                 answers.status[probe] = SOLVED
-        progress[PROBE], progress[STAGE] = probe + 1, 0
+        next_probe(cursor)
 
 
-def _run(rule: _Rule, chunk: Chunk) -> None:
+def _run(rule: _SparseRule, chunk: Chunk) -> None:
     network = chunk.network
     board = new_board(network.rows.shape[1], len(network.sizes))
     active, earlier, signals = np.empty((3, network.neurons), np.int64)
-    state = _State(active, earlier, signals, board)
-    arrays, given = (network.rows, network.sizes.item(0)), (chunk.probes, chunk.draws)
-    chunk.run(partial(_iterate_slice, arrays, rule, given, chunk.answers, state))
+    pool = _Pool(active, earlier, signals, board, np.zeros(1, _STATE))
+    iterate = partial(_iterate_slice, network.rows, network.sizes.item(0), rule)
+    chunk.run_in_slices(partial(iterate, chunk.probes, chunk.draws, chunk.answers, pool))
 
 
 def method(name: str, order: int) -> Method:
     rule = {
-        "winner": _Rule(order, wanted=1, passes=1, drops_losers=False),
-        "winners": _Rule(order, wanted=order, passes=4, drops_losers=False),
-        "losers": _Rule(order, wanted=order, passes=1, drops_losers=True),
+        "winner": _SparseRule(order, wanted=1, passes=1, drops_losers=False),
+        "winners": _SparseRule(order, wanted=order, passes=4, drops_losers=False),
+        "losers": _SparseRule(order, wanted=order, passes=1, drops_losers=True),
     }[name]
     return Method(partial(_run, rule), draws=rule.drops_losers)

@@ -1,10 +1,17 @@
 """What all memories share."""
 
-from collections.abc import Sequence
-from typing import Any, Protocol
+import os
+from collections.abc import Callable, Sequence
+from typing import IO, Any, Protocol, TypeAlias
 
 from gbnn_graph.graph import PartiteGraph
-from gbnn_graph.memory._saving.versions import File
+
+File: TypeAlias = str | os.PathLike[str] | IO[bytes]
+#: It is told the name of a stage of `recover`, the steps done, and the most steps that the stage can take.
+Progress: TypeAlias = Callable[[str, int, int], Any]
+
+#: The most cliques that `recover` lists, unless it is told otherwise.
+MAX_CLIQUES = 2_000_000
 
 
 class Memory(Protocol):

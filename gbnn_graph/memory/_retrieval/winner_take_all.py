@@ -8,11 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Indices,
-    Rows,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Indices, Rows, Words
 from gbnn_graph._kernels.decorators import inline, subroutine
 from gbnn_graph._kernels.words import bit, highest, popcount, unsigned
 

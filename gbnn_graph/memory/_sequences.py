@@ -5,16 +5,21 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices
+from gbnn_graph._kernels.decorators import kernel
+from gbnn_graph._kernels.words import has_bit, set_bit
+from gbnn_graph._runtime.protocol import Status
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.memory._answers import Retrievals
+from gbnn_graph.memory._network import Network, NetworkArrays
+from gbnn_graph.memory._retrieval.recall import recalling
 from gbnn_graph.memory._retrieval.runner import run_batch
 from gbnn_graph.memory._symbols import ERASED, Probes, is_row
-from gbnn_graph.memory._variants.base import Variant
-from gbnn_graph.solvers import Status
+from gbnn_graph.memory._variant import Variant
 
 _METHODS = ("ahead", "winner")
 _LONGEST = 1_000_000  # symbols of one recall
+_EDGES_AT_ONCE = 1 << 22  # stored between two looks for Ctrl-C
 
 
 def _listed(value: Any, what: str) -> Any:
@@ -49,7 +54,39 @@ def _end_to_end(rows: Any, size: int, what: str) -> tuple[Indices, Indices]:
             f"{cell.item() if isinstance(cell, np.generic) else cell!r} is not a whole number "
             f"from 0 to {size - 1}"
         )
-    return np.require(values, np.int64, ["C", "W"]), starts
+    return np.require(values, np.int64, "CAW"), starts
+
+
+@kernel
+def _chain(
+    network: NetworkArrays, size: int, order: int, symbols: Indices, starts: Indices, first: int, stop: int
+) -> None:
+    """Add the edges that leave the symbols first..stop-1 of sequences that are laid end to end.
+
+    The call that comes to the last symbol also counts the sequences. Besides that, only the rows and the
+    degrees are kept up to date: a memory of sequences needs nothing else.
+    """
+    rows, degrees, sequence = network.rows, network.degrees, 0
+    for at in range(first, stop):
+        while starts[sequence + 1] <= at:
+            sequence += 1
+        start = (at - starts[sequence]) * size % len(rows)  # of the symbol's cluster
+        u = start + symbols[at]
+        for later in range(at + 1, min(at + order + 1, starts[sequence + 1])):
+            start = start + size if start + size < len(rows) else 0
+            degrees[u] += not has_bit(rows[u], start + symbols[later])
+            set_bit(rows[u], start + symbols[later])
+    if stop == len(symbols):
+        network.state[0].stored += len(starts) - 1
+
+
+def _with_chains(network: Network, order: int, symbols: Indices, starts: Indices) -> Network:
+    """The network with these sequences too. A long batch goes into a copy, which Ctrl-C can simply drop."""
+    size, step = network.sizes.item(0), max(1, _EDGES_AT_ONCE // order)
+    network = network.copy() if len(symbols) > step else network
+    for first in range(0, max(len(symbols), 1), step):  # even empty sequences are counted
+        _chain(network.arrays, size, order, symbols, starts, first, min(first + step, len(symbols)))
+    return network
 
 
 class SequenceMemory(Variant):
@@ -113,9 +150,7 @@ class SequenceMemory(Variant):
         if len(rows) and not is_row(rows[0]):
             rows = rows[None] if isinstance(rows, np.ndarray) else [rows]
         symbols, starts = _end_to_end(rows, self.size, "sequence")
-        from gbnn_graph.memory._variants.sequence_kernels import with_chains
-
-        self._network = with_chains(self._network, self.order, symbols, starts)
+        self._network = _with_chains(self._network, self.order, symbols, starts)
 
     def recall(
         self,
@@ -218,7 +253,5 @@ class SequenceMemory(Variant):
             )
         padded = np.full((len(given), length), ERASED, np.int64)
         padded[np.arange(length) < given[:, None]] = symbols
-        from gbnn_graph.memory._variants.sequence_kernels import recalling
-
         probes, chosen = Probes(padded, starts[:1], symbols[:0]), recalling(self.order, method == "ahead")
         return run_batch(self._network, probes, chosen, seed, node_limit, time_limit, threads)

@@ -10,9 +10,11 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph.internal import Dense
 from gbnn_graph.memory._answers import Retrieval, Retrievals
+from gbnn_graph.memory._retrieval import sparse_rules, sparse_search
 from gbnn_graph.memory._retrieval.runner import run_batch
+from gbnn_graph.memory._storing import with_cliques
 from gbnn_graph.memory._symbols import ERASED, Probes, as_batch, as_mask, as_probe, as_probes
-from gbnn_graph.memory._variants.base import Variant
+from gbnn_graph.memory._variant import Variant
 
 _METHODS = ("likeliest", "winner", "winners", "losers")
 
@@ -100,8 +102,6 @@ class SparseGBNN(Variant):
         [((1, 5), (3, 0))]
         """
         neurons = self._neurons(messages)
-        from gbnn_graph.memory._storing import with_cliques
-
         self._network = with_cliques(self._network, neurons)
 
     def retrieve(
@@ -204,8 +204,6 @@ class SparseGBNN(Variant):
     def _run(self, probes: Probes, used: Any, name: str, *options: Any) -> Retrievals:
         if not isinstance(name, str) or name not in _METHODS:
             raise unknown("method", getattr(name, "name", name), _METHODS)
-        from gbnn_graph.memory._variants import sparse_rules, sparse_search
-
         method = (
             sparse_search.method(self.order) if name == "likeliest" else sparse_rules.method(name, self.order)
         )
