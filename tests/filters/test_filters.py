@@ -10,7 +10,6 @@ from hypothesis import strategies as st
 
 import gbnn_graph as gg
 from gbnn_graph.graph._adjacency import Dense, Sparse
-from tests.ctrl_c import longest_wait
 from tests.oracle import WORD_EDGES, all_picks, densities, random_partite, seeds
 from tests.rules import OSCILLATING, plain_sum_of_max, plain_sum_of_sum
 
@@ -116,16 +115,40 @@ def spiral(length):
     return gg.PartiteGraph([range(p, length, 3) for p in range(3)], [(v, v + 1) for v in range(length - 1)])
 
 
-def test_long_runs_heed_ctrl_c_and_their_time_limits():
-    dense, sparse = spiral(18_000), spiral(60_000)
-    vars(dense)["_blocks"] = Dense(dense._blocks.rows())
-    for run in (
-        partial(gg.sum_of_max, dense),
-        partial(gg.sum_of_sum, sparse, active=range(50_000), gamma=0, iterations=10**9),
-    ):
-        with pytest.raises(gg.LimitReached, match="time limit"):
-            run(time_limit=0.02)
-        assert longest_wait(run, 0.1) < 0.5
+@pytest.mark.parametrize("rule", ["sum-of-max", "sum-of-sum"])
+def test_long_runs_heed_ctrl_c_and_their_time_limits(rule, work):
+    graph = spiral(6000)
+    if rule == "sum-of-max":
+        vars(graph)["_blocks"] = Dense(graph._blocks.rows())
+        run = partial(gg.sum_of_max, graph)
+    else:
+        run = partial(gg.sum_of_sum, graph, active=range(5000), gamma=0, iterations=1000)
+    work.fake_the_clock(slice_seconds=1)
+    with pytest.raises(gg.LimitReached, match="time limit"):
+        run(time_limit=4)
+    assert work.slices == 4
+    work.ctrl_c_in_slice(5, run)
+
+
+@pytest.mark.parametrize("order", [12, 4200], ids=["bits", "sparse"])
+@pytest.mark.parametrize("dtype", [np.int64, np.uint8, ">i4"])
+def test_arrays_and_numbers_of_any_kind(order, dtype):
+    def awkward(values):
+        """Read-only and strided, as no kernel takes an array."""
+        array = np.repeat(values, 2).astype(dtype)[::2]
+        array.flags.writeable = False
+        return array
+
+    plain = nx.empty_graph(order)
+    plain.add_edges_from(random_partite([4] * 3, 0.8, 1)[0].edges)
+    parts = [range(4), range(4, 8), range(8, order)]
+    graph, odd = gg.as_partite(plain, parts), gg.as_partite(plain, [*map(awkward, parts[:2]), parts[2]])
+    active, three = awkward([0, 1]), awkward([3])[0]
+    assert gg.sum_of_max(odd, active=active) == gg.sum_of_max(graph, active=[0, 1]) != set()
+    assert gg.sum_of_max(plain, active=active[:1], size=three) == gg.sum_of_max(plain, active=[0], size=3)
+    for winners, number in (None, None), (three, 3):
+        end = gg.sum_of_sum(odd, active=active, gamma=np.float32(2), iterations=three, winners=winners)
+        assert end == gg.sum_of_sum(graph, active=[0, 1], gamma=2, iterations=3, winners=number)
 
 
 @pytest.mark.parametrize("rule", [gg.sum_of_max, gg.sum_of_sum])

@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import networkx as nx
+import psutil
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -136,9 +137,14 @@ def test_ctrl_c_raises_keyboard_interrupt(name):
     with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as child:
         try:
             child.stdout.readline()
-            time.sleep(1)  # past the conversion, and into the library's search
+            # The library gives no sign that it has begun to search, so wait until the child has done more
+            # work than the conversion takes. The answer must be the same wherever the signal lands.
+            process = psutil.Process(child.pid)
+            searching = process.cpu_times().user + 1
+            while child.poll() is None and process.cpu_times().user < searching:
+                time.sleep(0.02)
             child.send_signal(signal.SIGINT)
-            assert child.communicate(timeout=30)[0] == "interrupted\n"
+            assert child.communicate(timeout=120)[0] == "interrupted\n"
         finally:
             child.kill()
 

@@ -1,8 +1,6 @@
 """The published solvers: their node counts, their slices, and their batches."""
 
-import signal
 import threading
-import time
 from itertools import pairwise
 
 import networkx as nx
@@ -13,19 +11,23 @@ from hypothesis import strategies as st
 
 import gbnn_graph as gg
 from gbnn_graph._kernels.bits import full_row, pack, unpack
+from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.codes import STATUSES
+from gbnn_graph._runtime.slices import SLICE
+from gbnn_graph._search import subgraphs
 from gbnn_graph._search.classic import driver
 from gbnn_graph._search.classic.batch import Batch
 from gbnn_graph._search.classic.cover import cover_batch
 from gbnn_graph._search.classic.driver import solve_batch
 from gbnn_graph._search.sum_of_max import settle
 from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
-from gbnn_graph.solvers import Status
+from gbnn_graph.solvers import Request, Status
 from gbnn_graph.solvers.registry import resolve
 from tests.oracle import is_clique, random_partite, seeds
 
 GENERAL = ["algorithm1", "carraghan-pardalos", "ostergard", "mcq", "mcqd", "pattabiraman"]
 ALL = ["algorithm2", *GENERAL]
+BOUND = 20_000_000  # nodes, which end a search that has missed its time limit or Ctrl-C
 
 # The clique number, and then the nodes of each solver in the order of GENERAL.
 COUNTS = {
@@ -154,19 +156,18 @@ def hopeless():
 
 
 @pytest.mark.parametrize("name", ALL)
-def test_a_time_limit_in_a_batch_is_for_each_graph(name, hopeless):
+def test_a_time_limit_in_a_batch_is_for_each_graph(name, hopeless, work):
     easy = gg.as_partite(nx.complete_multipartite_graph(2, 2))
-    result = solve_batch(resolve(name), batch_of([easy, hopeless, easy, hopeless, easy]), time_limit=0.1)
+    work.fake_the_clock(slice_seconds=1)
+    result = solve_batch(resolve(name), batch_of([easy, hopeless, easy, hopeless, easy]), BOUND, time_limit=3)
+    assert work.slices <= 2 * (3 + 1) + 1
     assert [STATUSES[status] for status in result.status] == ["solved", "time_limit"] * 2 + ["solved"]
 
 
 @pytest.mark.parametrize("name", ALL)
-def test_ctrl_c_stops_a_batch(name, hopeless):
-    solver, batch = resolve(name), batch_of([hopeless])
-    solve_batch(solver, batch, 1)
-    with pytest.raises(KeyboardInterrupt):  # noqa: PT012
-        threading.Timer(0.05, signal.raise_signal, [signal.SIGINT]).start()
-        solve_batch(solver, batch, time_limit=20)
+def test_ctrl_c_stops_a_batch(name, hopeless, work):
+    work.ctrl_c_in_slice(3, lambda: solve_batch(resolve(name), batch_of([hopeless]), BOUND))
+    assert work.slices == 3
 
 
 @pytest.mark.parametrize("name", ["mcq", "mcqd"])
@@ -184,10 +185,11 @@ def test_the_active_part_of_a_shared_matrix_is_searched_as_its_subgraph(name):
 
 
 @pytest.mark.parametrize("name", ALL)
-def test_a_cancelled_batch_ends_as_at_its_time_limit(name, hopeless):
+def test_a_cancelled_batch_ends_as_at_its_time_limit(name, hopeless, work):
     cancelled = threading.Event()
-    threading.Timer(0.02, cancelled.set).start()
-    result = solve_batch(resolve(name), batch_of([hopeless, hopeless]), cancelled=cancelled)
+    cancelled.is_set = lambda: work.slices >= 3
+    result = solve_batch(resolve(name), batch_of([hopeless, hopeless]), BOUND, cancelled=cancelled)
+    assert work.slices == 3
     assert [STATUSES[status] for status in result.status] == ["time_limit"] * 2
 
 
@@ -215,33 +217,56 @@ def test_a_slice_may_end_inside_a_long_colouring(name, monkeypatch):
 
 @pytest.fixture(scope="module")
 def long_set_ups():
-    """Graphs that take seconds to order, colour, filter or spread into bit rows."""
-    n = 30_000
+    """Graphs that take many slices to order, colour, filter or spread into bit rows."""
+    n = 10_000
     rows, v = np.tile(full_row(n), (n, 1)), np.arange(n)
     for u in v, v ^ 1:
         rows[v, u >> 6] &= ~(np.uint64(1) << (u & 63).astype(np.uint64))
     pairs = Partition.of_sizes(range(n // 2), [2] * (n // 2))
-    ends = np.random.default_rng(0).integers(n, size=(200_000, 2))
+    ends = np.random.default_rng(0).integers(n, size=(60_000, 2))
     sparse = gg.PartiteGraph([range(0, 2 * n, 2), range(1, 2 * n, 2)], 2 * ends + [0, 1])
     return {"dense": assemble_partite(Labels(range(n)), Dense(rows), {}, pairs), "sparse": sparse}
 
 
 @pytest.mark.parametrize("kind", ["dense", "sparse"])
 @pytest.mark.parametrize("name", ALL)
-def test_the_time_limit_holds_in_the_set_up(name, kind, long_set_ups):
-    gg.solve(gg.PartiteGraph([[0], range(1, 5000)], [(0, 1)]), solver=name)  # compiles
+def test_the_time_limit_holds_in_the_set_up(name, kind, long_set_ups, work):
     task = "count" if name == "algorithm2" else "maximum"
-    start = time.process_time()
-    result = gg.solve(long_set_ups[kind], task=task, solver=name, time_limit=0.02)
-    assert time.process_time() - start < 0.6
+    work.fake_the_clock(slice_seconds=1, look_seconds=0.1)
+    result = gg.solve(long_set_ups[kind], task=task, solver=name, time_limit=1, node_limit=BOUND)
     assert result.status == "time_limit"
+    assert work.slices <= (kind == "dense")  # the sparse graph's time is up while its matrix is cleared
+
+
+def test_a_large_matrix_is_first_written_to_between_looks_at_the_clock(long_set_ups, monkeypatch):
+    """The first write to a page of memory is slow, and a slice of edges is scattered over all the pages."""
+    graph, written = long_set_ups["sparse"], []
+    width = (len(graph) + 63) // 64
+    matrix, zeros = np.ones((len(graph), width), np.uint64), np.zeros  # a word that is 1 is still untouched
+
+    class Watching(Budget):
+        def check(self):
+            written.append(np.count_nonzero((matrix != 1).any(axis=1)) * width)
+
+    monkeypatch.setattr(
+        np, "zeros", lambda shape, *rest: matrix if shape == matrix.shape else zeros(shape, *rest)
+    )
+    budget = Watching(Request())
+    subgraphs.subgraph_rows(graph._adjacency, np.arange(len(graph)), budget)
+    budget.check()
+    assert written[-1] == matrix.size > 10 * SLICE
+    assert np.diff([0, *written]).max() <= SLICE + width
 
 
 @pytest.mark.parametrize("name", ["mcq", "ostergard"])
 def test_progress_gets_the_best_so_far_and_can_stop_the_search(name):
     graph, seen = gg.generators.model_rb(40, seed=0), []
     result = gg.solve(
-        graph, task="maximum", solver=name, progress=lambda told: seen.append(told) or told.clique
+        graph,
+        task="maximum",
+        solver=name,
+        node_limit=BOUND,
+        progress=lambda told: seen.append(told) or told.clique,
     )
     assert result.status == "time_limit"
     assert result.clique == seen[-1].clique != ()

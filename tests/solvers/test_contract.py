@@ -1,6 +1,5 @@
 """What every solver must do. A solver is exempt from a test only by what it says that it supports."""
 
-import time
 from itertools import combinations, islice
 
 import networkx as nx
@@ -9,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 
 import gbnn_graph as gg
-from gbnn_graph.solvers import Answer, Solver, Status
+from gbnn_graph.solvers import Answer, Request, Solver, Status
 from gbnn_graph.solvers.registry import resolve
 from tests.oracle import (
     WORD_EDGES,
@@ -255,22 +254,25 @@ def test_the_node_limit_is_exact(solver, seed):
 
 
 @pytest.mark.parametrize("task", ["maximum", "count"])
-def test_a_time_limit_ends_a_hopeless_search(solver, task):
+def test_a_time_limit_ends_a_hopeless_search(solver, task, work):
     needs(solver, task, "time_limit")
     if task == "maximum":
         graph = gg.as_graph(nx.gnp_random_graph(400, 0.9, seed=1))
     else:
         graph = gg.as_partite(*random_partite([12] * 24, 0.95, 1))
-    result = gg.solve(graph, task=task, solver=solver, time_limit=0.1)
+    work.fake_the_clock(slice_seconds=0.001, look_seconds=0.002)
+    bound = {"node_limit": 10**9 if task == "count" else 10**7} if "node_limit" in solver.supports else {}
+    result = gg.solve(graph, task=task, solver=solver, time_limit=0.1, **bound)
     assert result.status is Status.TIME_LIMIT
     assert is_clique(graph, result.clique or ())
 
 
-def test_the_callers_time_between_cliques_is_not_counted(solver):
+def test_the_callers_time_between_cliques_is_not_counted(solver, work):
     needs(solver, "iterate", "time_limit")
+    work.fake_the_clock(slice_seconds=0.001)
     cliques = gg.iter_cliques(nx.complete_multipartite_graph(2, 3), solver=solver, time_limit=0.3)
     next(cliques)
-    time.sleep(0.35)
+    work.slices += 1000  # a second goes by
     assert len(list(cliques)) == 5
 
 
@@ -278,3 +280,43 @@ def test_the_same_input_gives_the_same_answer(solver):
     graph = gg.as_partite(*random_partite([5] * 6, 0.8, 2))
     one, other = (gg.solve(graph, solver=solver) for _ in range(2))
     assert (one.clique, one.nodes) == (other.clique, other.nodes)
+
+
+def awkward_copies(array):
+    """The same values in arrays that no kernel takes: read-only, strided, narrower, and byte-swapped."""
+    read_only = array.copy()
+    read_only.flags.writeable = False
+    narrow = array.astype(f"{array.dtype.kind}4")
+    return [read_only, array.repeat(2)[::2], narrow, array.astype(array.dtype.newbyteorder())]
+
+
+def weighted_cases(solver):
+    """A graph, each weighted task that the solver has, some awkward weights, and the best total."""
+    needs(solver, "weight")
+    graph = gg.as_partite(*random_partite([4] * 4, 0.8, 1))
+    for task in sorted(solver.supports & {"maximum", "heaviest", "independent-set"}):
+        for dtype in np.int64, np.float64:
+            weights = np.random.default_rng(1).integers(1, 99, len(graph)).astype(dtype)
+            best = gg.solve(graph, task=task, weight=weights, solver=solver).weight
+            for awkward in awkward_copies(weights):
+                yield graph, task, awkward, best
+
+
+def test_weights_may_be_any_kind_of_array(solver):
+    for graph, task, weights, best in weighted_cases(solver):
+        assert gg.solve(graph, task=task, weight=weights, solver=solver).weight == best
+
+
+def test_a_users_own_request_may_have_any_kind_of_weights(solver, request):
+    if solver.name == "auto":
+        request.applymarker(pytest.mark.xfail(reason="it hands them to kernels as they are", strict=True))
+    for graph, task, weights, best in weighted_cases(solver):
+        assert weights[list(solver.solve(graph, Request(task, weights)).clique)].sum() == best
+
+
+def test_a_graph_may_come_from_any_kind_of_array(solver):
+    source, parts = random_partite([4] * 4, 0.8, 1)
+    matrix = nx.to_numpy_array(source, dtype=bool).T
+    matrix.flags.writeable = False
+    for vertices in awkward_copies(np.arange(16)):
+        check_picks(solver, matrix, list(vertices.reshape(4, 4)), all_picks(source, parts))

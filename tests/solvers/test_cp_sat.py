@@ -30,8 +30,9 @@ def test_the_groups_hold_every_conflict_and_nothing_else(graph):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_the_model_sees_that_14_pigeons_do_not_fit_13_holes(threads):
+def test_the_model_sees_that_14_pigeons_do_not_fit_13_holes(threads, work):
     pigeons = gg.as_partite(np.kron(np.ones((14, 14)), np.eye(13)).astype(bool), 14, complement=True)
+    work.fake_the_clock(look_seconds=0.01)  # so the limit is thousands of looks, and only bounds the test
     assert gg.find_clique(pigeons, solver="cp-sat", threads=threads, time_limit=60) is None
 
 
