@@ -105,7 +105,7 @@ def _gather(executor: Executor, problem: _Problem, pieces: list[_Piece]) -> list
                 (some, partial(_count, token, problem if i < workers else None, some))
                 for i, some in enumerate(waiting)
             ]
-            ended = list(completed(executor, calls))
+            ended = list(completed(executor, calls, depth=2))
             results += [result for _, share in ended for result in share or ()]
             waiting = [some for some, share in ended if share is None]
     finally:

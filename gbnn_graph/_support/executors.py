@@ -1,7 +1,6 @@
 """The loop that runs calls on a `concurrent.futures.Executor`, whose workers may be on other machines."""
 
 import importlib
-import os
 import pickle
 from collections.abc import Callable, Generator, Iterable
 from concurrent import futures
@@ -14,8 +13,7 @@ from gbnn_graph.errors import InputError
 
 _Key = TypeVar("_Key")
 _Value = TypeVar("_Value")
-_CLUSTER_WORKERS = 64
-AHEAD = 512  # calls that may be submitted and not yet done, which is enough to keep a large cluster busy
+_UNKNOWN_WORKERS = 64
 
 
 def check_executor(executor: object) -> None:
@@ -26,10 +24,16 @@ def check_executor(executor: object) -> None:
 
 
 def likely_workers(executor: Executor) -> int:
-    """A guess at how many calls an executor runs at once, since its interface does not say."""
+    """About how many calls an executor runs at once.
+
+    No executor has a public way to ask. A caller needs the number to send a graph only once to each worker,
+    so this reads what Dask's executor and the standard pools keep, and guesses for any other.
+    """
     check_executor(executor)
-    is_local = isinstance(executor, futures.ThreadPoolExecutor | futures.ProcessPoolExecutor)
-    return (os.cpu_count() or 1) if is_local else _CLUSTER_WORKERS
+    client: Any = getattr(executor, "_client", None)
+    if hasattr(client, "nthreads"):
+        return sum(client.nthreads().values()) or _UNKNOWN_WORKERS
+    return getattr(executor, "_max_workers", None) or _UNKNOWN_WORKERS
 
 
 class _Task:
@@ -62,12 +66,12 @@ class _Task:
 
 
 def completed(
-    executor: Executor | None, calls: Iterable[tuple[_Key, Callable[[], _Value]]], ahead: int = AHEAD
+    executor: Executor | None, calls: Iterable[tuple[_Key, Callable[[], _Value]]], depth: int = 4
 ) -> Generator[tuple[_Key, _Value], None, None]:
     """Take pairs (key, call), and yield (key, value) as each call ends. With no executor they run here.
 
-    At most `ahead` calls are submitted at a time, since they may carry much data. Closing the generator, or
-    an error in a call, cancels those that wait. A worker with another version raises `InputError`.
+    Only `depth` calls for each worker are taken ahead, since they may carry much data. Closing the generator,
+    or an error in a call, cancels those that wait. A worker with another version raises `InputError`.
     """
     if executor is None:
         yield from ((key, call()) for key, call in calls)
@@ -76,7 +80,7 @@ def completed(
     running: dict[Future[Any], _Key] = {}
     try:
         while True:
-            for key, call in islice(calls, ahead - len(running)):
+            for key, call in islice(calls, max(0, depth * likely_workers(executor) - len(running))):
                 running[executor.submit(_Task(call, executor))] = key
             if not running:
                 return

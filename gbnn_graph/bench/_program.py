@@ -1,26 +1,30 @@
-"""An outside program as a solver."""
+"""An outside program as a solver: run under a time limit, with its answer read from its output."""
 
 import math
 import os
 import re
 import shlex
 import shutil
+import signal
+import subprocess
 import tempfile
+import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import NamedTuple
 
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.tasks import TASKS, task_of
 from gbnn_graph._support.checks import unknown
 from gbnn_graph._support.text import from_digits
-from gbnn_graph.bench._running import Ending, ending, run_program
 from gbnn_graph.errors import InputError, SolverError
 from gbnn_graph.formats import write
 from gbnn_graph.graph import Graph
 from gbnn_graph.graph.internal import bare, with_parts
 from gbnn_graph.solvers import Answer, Request, Status
 
+_KILL_SECONDS = 0.3  # seconds between asking a program to end and killing it
 _FIELD = r"(?i)^[ \t]*{}[ \t]*[:=][ \t]*({})[ \t]*$"
 _SET = _FIELD.format("(?:set|cover|independent[ -]set|vertex[ -]cover)", r"[\d, \t]*")
 _CLIQUES = (
@@ -34,6 +38,51 @@ _BOUND = _FIELD.format("bound", r"-?\d*\.?\d+(?:e[-+]?\d+)?")
 _STATUS = _FIELD.format("status", "failed|time_limit|node_limit")
 # The prefix keeps a bare {size} in a script, such as one given to `python -c`, from being replaced.
 _PLACEHOLDER = re.compile(r"\{(|task|request\.(?:size|time_limit|threads))\}")
+
+
+def describe_exit(code: int, output: str) -> str:
+    """How a process ended, with the last thing that it said."""
+    how = f"exit code {code}" if code >= 0 else f"signal {-code} ({signal.strsignal(-code)})"
+    return ": ".join([how, *output.strip().splitlines()[-1:]])
+
+
+class _Finished(NamedTuple):
+    code: int
+    output: str
+    errors: str
+    seconds: float
+    stopped: bool  # at its time limit
+
+
+def _outlasts(ended: threading.Event, seconds: float) -> bool:
+    """Wait so long for a program to end, and tell whether it is still running."""
+    return not ended.wait(min(seconds, threading.TIMEOUT_MAX))
+
+
+def _run_program(words: list[str], folder: str, seconds: float) -> _Finished:
+    """Run a program for at most `seconds`. Its output goes to files, which its children cannot hold up."""
+    out, err, stopped = Path(folder, "output"), Path(folder, "errors"), threading.Event()
+    ended, start = threading.Event(), clock()
+    with out.open("wb") as output, err.open("wb") as errors:
+        process = subprocess.Popen(words, stdin=subprocess.DEVNULL, stdout=output, stderr=errors)
+
+    def stop_in_time() -> None:  # a wait with a timeout would poll, and so add to the time
+        if _outlasts(ended, seconds):
+            stopped.set()
+            process.terminate()
+            if _outlasts(ended, _KILL_SECONDS):
+                process.kill()
+
+    try:
+        threading.Thread(target=stop_in_time, daemon=True).start()
+        code, wall = process.wait(), clock() - start
+    finally:
+        ended.set()
+        process.kill()
+        process.wait()
+    said = out.read_text("utf-8", "replace")
+    whole = said[: said.rfind("\n") + 1] if stopped.is_set() else said  # a signal may have cut a line short
+    return _Finished(code, whole, err.read_text("utf-8", "replace"), wall, stopped.is_set())
 
 
 class ProgramError(SolverError):
@@ -96,8 +145,6 @@ class Program:
     ('b', 'c')
     """
 
-    _heuristic = False  # for one that an earlier release pickled
-
     def __init__(
         self,
         command: str | Sequence[str | os.PathLike[str]],
@@ -140,13 +187,13 @@ class Program:
             for word in self._words
         ]
 
-    def _patience(self, graph: Graph, request: Request) -> float:
+    def _seconds_allowed(self, graph: Graph, request: Request) -> float:
         """When to stop it. One that may yet prove its answer gets time to start and to read the file."""
         if request.time_limit is None:
             return math.inf
         return request.time_limit + (0 if self._heuristic else 0.5 + 2e-6 * graph.number_of_edges())
 
-    def _answer(self, done: Ending, request: Request) -> Answer:
+    def _answer(self, done: _Finished, request: Request) -> Answer:
         """What the output says. Raises `ValueError` if a pattern has matched something that is no number."""
         task, output = task_of(request), done.output
         admitted = "time_limit" if done.stopped else _last(output, _STATUS) or "failed" * self._heuristic
@@ -176,10 +223,10 @@ class Program:
             path = Path(folder, "graph.clq")
             written = graph if task_of(request).across_parts else with_parts(graph, None)
             write(bare(written, first=1, weights=request.weights), path)
-            done = run_program(self._command(path, request), folder, self._patience(graph, request))
+            done = _run_program(self._command(path, request), folder, self._seconds_allowed(graph, request))
         if done.code and not done.stopped:
             kind = ProgramCrash if done.code < 0 else ProgramError
-            raise kind(f"{self.name} ended with {ending(done.code, done.errors)}")
+            raise kind(f"{self.name} ended with {describe_exit(done.code, done.errors)}")
         try:
             answer = self._answer(done, request)
             told = None if done.stopped else _last(done.output, self._seconds)

@@ -14,26 +14,23 @@ from typing import Any
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._runtime.weights import Weight
 from gbnn_graph._support.checks import checked_path, seconds, unknown, whole_number
-from gbnn_graph._support.executors import AHEAD, check_executor, completed
-from gbnn_graph.bench import _folder, _instances, _row_files
-from gbnn_graph.bench._entrants import Entrant, enter
+from gbnn_graph._support.executors import check_executor, completed
+from gbnn_graph.bench import _folder, _instances, _measure
 from gbnn_graph.bench._instances import Asked, Instance
-from gbnn_graph.bench._reporting.report import holding, remove, write
+from gbnn_graph.bench._report import owning, remove_report, write_report
 from gbnn_graph.bench._results import Results
 from gbnn_graph.bench._rows import Row
-from gbnn_graph.bench._workers import measure
+from gbnn_graph.bench._solvers import SolverSpec, specs_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import Parts
 
 _Progress = Callable[[str, int, int], None]
-_Run = tuple[Entrant, bytes]  # a solver, and a pickled graph
-_BYTES_AHEAD = 1 << 30
-_LEAST_AHEAD = 32
+_Run = tuple[SolverSpec, bytes]  # a solver, and a pickled graph
 
 
-def _blank_row(instance: Instance, entrant: Entrant, repeat: int, settings: dict[str, Any]) -> Row:
+def _blank_row(instance: Instance, spec: SolverSpec, repeat: int, settings: dict[str, Any]) -> Row:
     graph = {"instance": instance.name, "instance_hash": instance.digest, **instance.facts}
-    solver: dict[str, Any] = {"solver": entrant.name, "solver_hash": entrant.digest}
+    solver: dict[str, Any] = {"solver": spec.name, "solver_hash": spec.digest}
     return Row(**graph, **solver, **settings, task=instance.task, repeat=repeat, status="")
 
 
@@ -50,9 +47,9 @@ def _race(
     race, planned, rows = secrets.token_hex(16), list(runs), []
     with contextlib.ExitStack() as stack:
         if folder:
-            earlier = stack.enter_context(holding(folder))
+            earlier = stack.enter_context(owning(folder))
             rows = _folder.resume(folder, planned)
-            remove(folder, earlier)
+            remove_report(folder, earlier)
         done = set(map(_folder.key, rows))
         waiting = {row: f"{row.solver} on {row.instance}" for row in planned if _folder.key(row) not in done}
 
@@ -61,13 +58,10 @@ def _race(
 
         if jobs > 1:  # threads, since each does no more than watch a worker process
             executor = stack.enter_context(ThreadPoolExecutor(jobs))
-        stack.callback(measure.end, race)
-        calls = [(row, partial(measure.measure, race, runs[row][0], row, runs[row][1])) for row in waiting]
-        # Each call to a remote executor holds a copy of its graph, so fewer wait if the graphs are large.
-        largest = max(len(graph) for _, graph in runs.values())
-        ahead = max(jobs, _LEAST_AHEAD, min(AHEAD, _BYTES_AHEAD // largest))
+        stack.callback(_measure.end, race)
+        calls = [(row, partial(_measure.measure, race, runs[row][0], row, runs[row][1])) for row in waiting]
         show()
-        for run, row in stack.enter_context(contextlib.closing(completed(executor, calls, ahead))):
+        for run, row in stack.enter_context(contextlib.closing(completed(executor, calls))):
             rows.append(row)
             if folder:
                 _folder.append(folder, row)
@@ -76,7 +70,7 @@ def _race(
         results = Results(_ordered(rows, planned))
         if folder:
             _folder.write(folder / _folder.RESULTS, results.rows)
-            write(folder, results)
+            write_report(folder, results)
         return results
 
 
@@ -177,12 +171,12 @@ def run(
     }
     folder = None if out is None else Path(checked_path(out, "folder"))
     progress = progress or (lambda label, done, total: None)
-    entrants = enter(solvers)
+    specs = specs_of(solvers)
     reading = {"format": format, "undirected": undirected, "columns": columns}
     graphs = _instances.gather(instances, asked, progress, parts=parts, complement=complement, **reading)
     # The solvers take turns, so that a slow spell of the machine does not fall on one of them.
-    turns = itertools.product(graphs, range(1, repeats + 1), entrants)
-    runs = {_blank_row(g, entrant, repeat, settings): (entrant, g.pickled) for g, repeat, entrant in turns}
+    turns = itertools.product(graphs, range(1, repeats + 1), specs)
+    runs = {_blank_row(g, spec, repeat, settings): (spec, g.pickled) for g, repeat, spec in turns}
     results = _race(runs, folder, jobs, executor, progress)
     for warning in results.warnings:
         warnings.warn(warning, stacklevel=2)
@@ -214,7 +208,7 @@ def load(folder: str | os.PathLike[str]) -> Results:
     True
     """
     path = Path(checked_path(folder, "folder"), _folder.RESULTS)
-    rows = _row_files.read(path) if path.is_file() else []
+    rows = _folder.read(path) if path.is_file() else []
     if not rows:
         raise InputError(f"there are no rows in {path}")
     if mixed := _folder.mixture(rows):
@@ -244,8 +238,8 @@ def report(folder: str | os.PathLike[str]) -> Results:
     <Results: 1 rows, 0 problems>
     """
     load(folder)  # so that no folder is made where there is no race
-    with holding(Path(folder)) as earlier:
+    with owning(Path(folder)) as earlier:
         results = load(folder)
-        remove(Path(folder), earlier)
-        write(Path(folder), results)
+        remove_report(Path(folder), earlier)
+        write_report(Path(folder), results)
     return results

@@ -1,10 +1,7 @@
 """The command ``gbnn-graph``. Each subcommand is the function ``command`` in the module of its name."""
 
-import atexit
 import contextlib
-import gc
 import importlib
-import pkgutil
 import sys
 import warnings
 from collections.abc import Sequence
@@ -13,19 +10,25 @@ from typing import Annotated, NoReturn
 import typer
 
 from gbnn_graph import __version__
-from gbnn_graph.cli import _streams
-from gbnn_graph.cli._common import BAD_INPUT, INTERRUPTED, note
+from gbnn_graph.cli._console import BAD_INPUT, INTERRUPTED, note, usable_streams
 from gbnn_graph.errors import InputError, SolverError
 
 __all__ = ["main"]
 
-_FIRST = ("demo", "solve", "cliques", "convert", "store", "retrieve", "reproduce", "bench")  # in --help
-
-
-def _commands() -> list[str]:
-    """A command for each public module of this package, where a hyphen stands for an underscore."""
-    found = [module.name.replace("_", "-") for module in pkgutil.iter_modules(__path__)]
-    return [name for name in dict.fromkeys((*_FIRST, *found)) if name in found and name[0] != "-"]
+# In the order of --help. In a module's name, an underscore stands for the hyphen.
+COMMANDS = (
+    "demo",
+    "solve",
+    "cliques",
+    "convert",
+    "store",
+    "retrieve",
+    "reproduce",
+    "bench",
+    "draw",
+    "generate",
+    "warm-up",
+)
 
 
 def _version(asked: bool) -> None:
@@ -53,8 +56,7 @@ def _application(arguments: Sequence[str]) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     )
     application.callback()(_options)
-    commands = _commands()
-    for name in arguments[:1] if arguments[0] in commands else commands:  # import no more than is needed
+    for name in arguments[:1] if arguments[0] in COMMANDS else COMMANDS:  # import no more than is needed
         application.command(name)(importlib.import_module(f"{__name__}.{name.replace('-', '_')}").command)
     return application
 
@@ -109,10 +111,6 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     gbnn-graph ...
     exit code 0
     """
-    if arguments is None:
-        # The process is ours, and collecting garbage among Numba's objects would take a third of a short run.
-        gc.set_threshold(100_000)
-        atexit.register(gc.freeze)
-    with warnings.catch_warnings(), _streams.tolerant():
+    with warnings.catch_warnings(), usable_streams():
         warnings.showwarning = lambda message, *_: note(f"warning: {message}")
         sys.exit(_run((sys.argv[1:] if arguments is None else arguments) or ["--help"]))

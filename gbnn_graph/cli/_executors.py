@@ -2,18 +2,17 @@
 
 import contextlib
 import logging
-import multiprocessing
 import os
 import signal
 import threading
 from collections.abc import Iterator
-from concurrent.futures import BrokenExecutor, CancelledError, Executor, ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from typing import Annotated
 
 import typer
 
 from gbnn_graph._support.checks import require, whole_number
-from gbnn_graph.cli._common import note
+from gbnn_graph.cli._console import note
 from gbnn_graph.errors import InputError
 
 _CONNECT_SECONDS = 4
@@ -30,6 +29,8 @@ SchedulerOption = Annotated[
 
 
 def _leave_with_parent() -> None:
+    import multiprocessing
+
     if parent := multiprocessing.parent_process():
         parent.join()
         os._exit(1)
@@ -43,6 +44,9 @@ def _start_process() -> None:
 
 @contextlib.contextmanager
 def _local(jobs: int) -> Iterator[Executor]:
+    import multiprocessing
+    from concurrent.futures import ProcessPoolExecutor
+
     others = set(multiprocessing.active_children())
     pool = ProcessPoolExecutor(jobs, multiprocessing.get_context("spawn"), initializer=_start_process)
     try:

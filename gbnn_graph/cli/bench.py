@@ -11,10 +11,20 @@ import typer
 import gbnn_graph as gg
 from gbnn_graph._support.files import REPORT
 from gbnn_graph._support.reports import Markdown, markdown_table
-from gbnn_graph.cli._common import ComplementOption, FormatOption, PartsOption, note, parse_parts, progress
+from gbnn_graph.cli._console import note, progress
 from gbnn_graph.cli._executors import JobsOption, SchedulerOption, executor_for
-from gbnn_graph.cli._graph_files import ColumnsOption, UndirectedOption, parse_columns
-from gbnn_graph.cli._questions import SizeOption, TaskOption, WeightOption
+from gbnn_graph.cli._graph_options import (
+    ColumnsOption,
+    ComplementOption,
+    FormatOption,
+    PartsOption,
+    SizeOption,
+    TaskOption,
+    UndirectedOption,
+    WeightOption,
+    parse_columns,
+    parse_parts,
+)
 
 
 def _programs(texts: list[str] | None, **options: Any) -> Iterator["gg.bench.Program"]:
@@ -25,8 +35,7 @@ def _programs(texts: list[str] | None, **options: Any) -> Iterator["gg.bench.Pro
 
 
 def _print(results: "gg.bench.Results", out: Path) -> None:
-    from gbnn_graph.bench._reporting.report import title
-    from gbnn_graph.bench._reporting.tables import standings_of
+    from gbnn_graph.bench.internal import standings_of, title
 
     for standings in standings_of(results):
         header, lines = standings.ranking()

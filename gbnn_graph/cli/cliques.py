@@ -10,9 +10,16 @@ from typing import Annotated, Any
 import typer
 
 import gbnn_graph as gg
-from gbnn_graph.cli._common import AT_LIMIT, ComplementOption, FormatOption, note
-from gbnn_graph.cli._graph_files import ColumnsOption, UndirectedOption, read_graph
-from gbnn_graph.cli._questions import vertices_named, vertices_option
+from gbnn_graph.cli._console import AT_LIMIT, note
+from gbnn_graph.cli._graph_options import (
+    ColumnsOption,
+    ComplementOption,
+    FormatOption,
+    UndirectedOption,
+    read_graph,
+    vertices_named,
+    vertices_option,
+)
 from gbnn_graph.graph.internal import labels_of
 
 _WORD = re.compile(r"""[^\s"'\\]+""")

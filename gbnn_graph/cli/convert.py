@@ -4,9 +4,11 @@ from typing import Annotated
 
 import typer
 
-from gbnn_graph.cli._common import ComplementOption, FormatOption, PartsOption
-from gbnn_graph.cli._graph_files import (
+from gbnn_graph.cli._graph_options import (
     ColumnsOption,
+    ComplementOption,
+    FormatOption,
+    PartsOption,
     StrictOption,
     ToOption,
     UndirectedOption,

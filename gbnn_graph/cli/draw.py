@@ -7,16 +7,17 @@ from typing import Annotated, Any
 import typer
 
 import gbnn_graph as gg
-from gbnn_graph.cli import _table_files as tables
-from gbnn_graph.cli._common import (
-    AT_LIMIT,
+from gbnn_graph.cli import _table_options as tables
+from gbnn_graph.cli._console import AT_LIMIT, progress
+from gbnn_graph.cli._graph_options import (
+    ColumnsOption,
     ComplementOption,
     FormatOption,
     PartsOption,
+    UndirectedOption,
+    parse_columns,
     parse_parts,
-    progress,
 )
-from gbnn_graph.cli._graph_files import ColumnsOption, UndirectedOption, parse_columns
 
 
 def _subject(file: str, format: str | None, **options: Any) -> Any:
@@ -44,7 +45,7 @@ def _probe(text: str, memory: Any) -> Any:
         raise gg.InputError(
             "--probe needs a saved memory, a GBNN or a table, without the options for graph files"
         )
-    with tables.blaming("--probe"):
+    with tables.naming_in_errors("--probe"):
         sheet, probes = read_probes(text.encode(errors="surrogateescape"), Dialect(header=False), memory)
         if len(probes) > 1:
             raise gg.InputError(f"expected one row, not {len(probes)}")

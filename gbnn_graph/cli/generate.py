@@ -8,7 +8,7 @@ import typer
 
 import gbnn_graph as gg
 from gbnn_graph._support.checks import unknown
-from gbnn_graph.cli._graph_files import StrictOption, ToOption, output_format, write_graph
+from gbnn_graph.cli._graph_options import StrictOption, ToOption, output_format, write_graph
 from gbnn_graph.graph.internal import bare, labels_of
 
 

@@ -5,10 +5,10 @@ from typing import Annotated, Any
 
 import typer
 
-from gbnn_graph.cli._common import AT_LIMIT, note, progress
+from gbnn_graph.cli._console import AT_LIMIT, note, progress
 from gbnn_graph.cli._executors import JobsOption, SchedulerOption, executor_for
 from gbnn_graph.experiments import NAMES, run
-from gbnn_graph.experiments._settings import NODE_LIMIT
+from gbnn_graph.experiments.internal import NODE_LIMIT
 
 
 def _number(text: str) -> Any:

@@ -10,8 +10,8 @@ import typer
 
 import gbnn_graph as gg
 from gbnn_graph._support.checks import plural
-from gbnn_graph.cli import _table_files as tables
-from gbnn_graph.cli._common import AT_LIMIT, note, progress, source_of
+from gbnn_graph.cli import _table_options as tables
+from gbnn_graph.cli._console import AT_LIMIT, note, progress, source_of
 from gbnn_graph.cli.store import table_or_gbnn
 
 if TYPE_CHECKING:
@@ -123,7 +123,7 @@ def command(
     if path == file == "-":
         raise gg.InputError("only one of MEMORY and PROBES can be standard input")
     memory, data = table_or_gbnn(gg.load(source_of(path)), path), tables.content_of(file)
-    with tables.blaming(file):
+    with tables.naming_in_errors(file):
         sheet, probes = read_probes(data, dialect, memory)
     options: dict[str, Any] = {
         "errors": errors,

@@ -15,17 +15,20 @@ from gbnn_graph._calls.dispatch import FINISHED
 from gbnn_graph._runtime.tasks import TASKS, Task, default_task
 from gbnn_graph._support.checks import unknown
 from gbnn_graph._support.text import to_digits
-from gbnn_graph.cli._common import (
-    AT_LIMIT,
-    INTERRUPTED,
+from gbnn_graph.cli._console import AT_LIMIT, INTERRUPTED, note, progress
+from gbnn_graph.cli._graph_options import (
+    ColumnsOption,
     ComplementOption,
     FormatOption,
     PartsOption,
-    note,
-    progress,
+    SizeOption,
+    TaskOption,
+    UndirectedOption,
+    WeightOption,
+    read_graph,
+    vertices_named,
+    vertices_option,
 )
-from gbnn_graph.cli._graph_files import ColumnsOption, UndirectedOption, read_graph
-from gbnn_graph.cli._questions import SizeOption, TaskOption, WeightOption, vertices_named, vertices_option
 from gbnn_graph.graph.internal import columns_of, has_parts
 from gbnn_graph.solvers.registry import TABLE
 
@@ -62,7 +65,7 @@ def _print(result: gg.Result, task: Task, status: str, as_json: bool) -> None:
     print("{" + ", ".join(f'"{name}": {text}' for name, text in texts.items()) + "}")
 
 
-def _standing(result: gg.Result) -> str:
+def _progress_line(result: gg.Result) -> str:
     """How far a search has come, or "" if it has nothing to show."""
     size = None if result.clique is None else len(result.clique)
     figures = {"count": result.count, "best": size if result.weight is None else result.weight}
@@ -86,12 +89,12 @@ def _watcher(remind: Callable[[], None]) -> Iterator[Callable[[gg.Result], None]
     def watch(result: gg.Result) -> None:
         nonlocal logged, due
         remind()
-        standing = _standing(result)
+        line = _progress_line(result)
         if in_place:
-            show(standing or "searching", 0, 0)
-        elif standing != logged and result.solve_seconds >= due:
-            note(f"{result.solve_seconds:.1f} s: {standing}")
-            logged, due = standing, result.solve_seconds + _QUIET_SECONDS
+            show(line or "searching", 0, 0)
+        elif line != logged and result.solve_seconds >= due:
+            note(f"{result.solve_seconds:.1f} s: {line}")
+            logged, due = line, result.solve_seconds + _QUIET_SECONDS
 
     with progress() as show:
         show("searching", 0, 0)

@@ -8,8 +8,8 @@ import typer
 import gbnn_graph as gg
 from gbnn_graph._support.checks import plural
 from gbnn_graph._support.files import locked, refuse_unwritable
-from gbnn_graph.cli import _table_files as tables
-from gbnn_graph.cli._common import note
+from gbnn_graph.cli import _table_options as tables
+from gbnn_graph.cli._console import note
 
 
 def _check_target(path: str) -> None:
@@ -85,7 +85,7 @@ def command(
         memory = _existing(path)
         _check_options(memory, path, forget, counts=counts, checksums=checksums)
         symbols = 0 if memory is None else sum(memory.sizes)
-        with tables.blaming(messages):
+        with tables.naming_in_errors(messages):
             sheet, rows = read_messages(data, dialect, memory)
             if memory is None:
                 memory = gg.TableMemory(sheet.names, counts=counts, checksums=checksums)

@@ -12,11 +12,10 @@ from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.errors import InputError
 from gbnn_graph.experiments._folder import sections_of
 from gbnn_graph.experiments._plots import WIDTH, commas, error_curves
-from gbnn_graph.experiments._run import Report, perform
+from gbnn_graph.experiments._run import Report, run_studies
 from gbnn_graph.experiments._settings import Scenario, Settings, checked_size, label_of
 from gbnn_graph.experiments._summary import Estimate, groups, percent_by
-from gbnn_graph.experiments._tasks import Task, plan
-from gbnn_graph.experiments._timing import count_errors
+from gbnn_graph.experiments._tasks import Task, count_errors, plan
 from gbnn_graph.memory.internal import find_method
 
 
@@ -136,5 +135,5 @@ def curve(
     sizes = {name: checked_size(name, value) for name, value in sizes.items()}
     limit = node_limit if node_limit in ("auto", None) else whole_number("node_limit", node_limit, 1)
     settings = Settings(False, whole_number("seed", seed), None, sizes, None, 1.0, limit)
-    report = perform({"curve": _Curve(_labelled(methods), loads)}, settings, out, executor, progress)
+    report = run_studies({"curve": _Curve(_labelled(methods), loads)}, settings, out, executor, progress)
     return replace(report, text=sections_of(report.text)["curve"] + "\n")  # without the words on the paper

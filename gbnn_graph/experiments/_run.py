@@ -21,7 +21,7 @@ from gbnn_graph.experiments import _settings
 from gbnn_graph.experiments._folder import Folder, report_text
 from gbnn_graph.experiments._settings import NODE_LIMIT, Settings
 from gbnn_graph.experiments._summary import at_limit
-from gbnn_graph.experiments._tasks import perform_all
+from gbnn_graph.experiments._tasks import run_tasks
 from gbnn_graph.solvers import Solver
 
 # Each has a module with TITLE, the OPTIONS that it heeds, tasks(settings), describe(rows, settings) and
@@ -116,7 +116,7 @@ def _warn_of_ignored(chosen: dict[str, Any], settings: Settings) -> None:
         warnings.warn(f"{', '.join(options)} will be ignored by {names}", stacklevel=3)
 
 
-def perform(chosen: dict[str, Any], settings: Settings, out: Any, executor: Any, progress: Any) -> Report:
+def run_studies(chosen: dict[str, Any], settings: Settings, out: Any, executor: Any, progress: Any) -> Report:
     """Run some experiments, given by name. The last three arguments are the user's, unchecked."""
     if executor is not None:
         check_executor(executor)
@@ -128,7 +128,7 @@ def perform(chosen: dict[str, Any], settings: Settings, out: Any, executor: Any,
         folder = None if out is None else Folder(out, chosen, held)
         undrawn = _without_figures() if folder else None
         for name, study in chosen.items():
-            rows = tables[name] = perform_all(
+            rows = tables[name] = run_tasks(
                 plans[name], executor, partial(progress or (lambda *_: None), name)
             )
             stopped = at_limit(rows)
@@ -235,4 +235,4 @@ def run(
         None if node_limit is None else whole_number("node_limit", node_limit, 1),
     )
     _warn_of_ignored(chosen, settings)
-    return perform(chosen, settings, out, executor, progress)
+    return run_studies(chosen, settings, out, executor, progress)

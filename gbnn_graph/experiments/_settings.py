@@ -68,7 +68,7 @@ class Settings(NamedTuple):
     def scenarios(self, *usual: str) -> list[Scenario]:
         return list(dict.fromkeys(self.vary(SCENARIOS[name]) for name in usual))
 
-    def racers(self) -> dict[str, str | Solver]:
+    def chosen_solvers(self) -> dict[str, str | Solver]:
         return self.solvers or {name: name for name in available_solvers()}
 
     def options(self) -> dict[str, str]:

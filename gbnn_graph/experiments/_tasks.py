@@ -1,4 +1,7 @@
-"""The unit of work, and the way to run many. A task carries a seed and no data, so any worker can take it."""
+"""The unit of work, how one is timed, and the way to run many.
+
+A task carries a seed and no data, so any worker can take it.
+"""
 
 import contextlib
 from collections.abc import Callable, Iterator, Sequence
@@ -11,11 +14,14 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._support.executors import completed
 from gbnn_graph.experiments._settings import Scenario, Settings
-from gbnn_graph.memory import GBNN
+from gbnn_graph.memory import GBNN, Retrievals
+from gbnn_graph.memory.internal import find_method
 from gbnn_graph.theory.internal import erase, random_memory
 
 # Each batch has a memory of its own, since one memory can be a point luckier than the next.
 BATCH = 500  # probes
+_RUNS = 3
+_ENOUGH_SECONDS = 0.5
 
 
 class Task(NamedTuple):
@@ -46,7 +52,7 @@ class Task(NamedTuple):
         """The seed for a method's random picks."""
         return [self.seed, self.batch, 1]
 
-    def tally(self, **counts: Any) -> Array:
+    def batch_row(self, **counts: Any) -> Array:
         """One row for the whole batch."""
         sizes = self.scenario._asdict()
         return as_rows(**sizes, method=self.label, batch=self.batch, probes=self.probes, **counts)
@@ -80,7 +86,7 @@ def as_rows(**columns: Any) -> Array:
     return np.asarray(np.rec.fromarrays(arrays), types)
 
 
-def perform_all(tasks: Sequence[Task], executor: Executor | None, tell: Callable[[int, int], None]) -> Array:
+def run_tasks(tasks: Sequence[Task], executor: Executor | None, tell: Callable[[int, int], None]) -> Array:
     """The rows of all the tasks, in the order of the tasks. `tell` hears how many of them are done."""
     rows: dict[int, Array] = {}
     tell(0, len(tasks))
@@ -96,3 +102,48 @@ def perform_all(tasks: Sequence[Task], executor: Executor | None, tell: Callable
                 rows[number] = found
                 tell(len(rows), len(tasks))
     return np.concatenate([rows[number] for number in range(len(tasks))])
+
+
+def answer(task: Task, memory: GBNN, probes: Indices) -> tuple[Retrievals, float]:
+    """Run the task's method, which may also be a `Method`. It gets the node limit if it can keep one.
+
+    Return the answers, and the part of their ``search_seconds`` that went into building reduced graphs.
+    """
+    method = find_method(task.method)
+    solver = getattr(method.run, "solver", None)
+    limit = task.node_limit if solver is None or "node_limit" in solver.supports else None
+    answers = memory.retrieve_many(probes, method=method, seed=task.picks, node_limit=limit)
+    return answers, getattr(method.run, "build_seconds", 0.0)
+
+
+def count_errors(task: Task, ties: str | None = None) -> Array:
+    """One row for a batch. For the method that `ties` names, a probe that leaves a choice is an error too."""
+    memory, wanted, probes = task.sample()
+    answers, _ = answer(task, memory, probes)
+    wrong = (answers.messages != wanted).any(axis=1)
+    if ties is not None and task.method == ties:
+        wrong |= answers.ambiguous != 0
+    return task.batch_row(errors=wrong.sum(), limited=(answers.status == "node_limit").sum())
+
+
+def timed_rows(task: Task) -> Array:
+    """A row for each probe. Its times are the batch's, from the fastest run, divided by the probes."""
+    memory, wanted, probes = task.sample()
+    answer(task, memory, probes[:1])  # imports, and the network's degrees
+    first, building = answer(task, memory, probes)
+    runs = [(first, building)]
+    while not task.quick and len(runs) < _RUNS and first.search_seconds < _ENOUGH_SECONDS:
+        runs.append(answer(task, memory, probes))
+    fastest, building = min(runs, key=lambda run: run[0].search_seconds)
+    return as_rows(
+        scenario=task.scenario.name,
+        method=task.label,
+        batch=task.batch,
+        probe=np.arange(task.probes),
+        correct=(first.messages == wanted).all(axis=1).astype(np.int8),
+        status=first.status,
+        calls=first.nodes,
+        filter_seconds=fastest.filter_seconds / task.probes,
+        build_seconds=building / task.probes,
+        search_seconds=max(fastest.search_seconds - building, 0.0) / task.probes,
+    )

@@ -1,16 +1,16 @@
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.bench._reporting import plots
-from gbnn_graph.bench._workers import measure as _measure
+from gbnn_graph.bench import _measure, _report
+from tests.bench import clocks
 from tests.bench.entrants import KITE
 
 
 @pytest.fixture
 def no_plots(monkeypatch):
     """Plots take most of a small race's time."""
-    monkeypatch.setattr(plots, "cactus", lambda *_: None)
-    monkeypatch.setattr(plots, "profile", lambda *_: None)
+    monkeypatch.setattr(_report, "_cactus_plot", lambda *_: None)
+    monkeypatch.setattr(_report, "_profile_plot", lambda *_: None)
 
 
 @pytest.fixture
@@ -18,12 +18,23 @@ def runs(monkeypatch, no_plots):
     """The (instance, solver, repeat) of each run that is really done."""
     done, measure = [], _measure.measure
 
-    def noting(race, entrant, row, graph):
+    def noting(race, spec, row, graph):
         done.append((row.instance, row.solver, row.repeat))
-        return measure(race, entrant, row, graph)
+        return measure(race, spec, row, graph)
 
     monkeypatch.setattr(_measure, "measure", noting)
     return done
+
+
+@pytest.fixture
+def parent_clock(monkeypatch):
+    """The parent's clock stands still, so it kills no worker, but while a condition given to this holds."""
+
+    def run_while(condition):
+        monkeypatch.setattr(_measure, "perf_counter", clocks.running_while(condition))
+
+    run_while(lambda: False)
+    return run_while
 
 
 @pytest.fixture

@@ -6,6 +6,8 @@ import time
 from itertools import combinations, product
 from pathlib import Path
 
+import psutil
+
 import gbnn_graph as gg
 from gbnn_graph.solvers import Answer, Status
 
@@ -41,7 +43,7 @@ def say(graph, answer):
 
 
 def hang(graph, mark=None):
-    """In C and holding the GIL, where no signal handler or thread of Python's can help."""
+    """In C and owning the GIL, where no signal handler or thread of Python's can help."""
     if mark:
         Path(f"{mark}.new").write_text(f"{os.getpid()} {os.getppid()}")
         Path(f"{mark}.new").replace(mark)
@@ -72,10 +74,6 @@ def devour(graph):
     hang(graph)
 
 
-def dawdle(graph):
-    time.sleep(0.3)
-
-
 def join_everything(graph):
     graph._adjacency._rows[:] = [[31 ^ (1 << v)] for v in range(5)]
     return Answer(Status.SOLVED, range(5))
@@ -96,6 +94,6 @@ def wait_for(condition):
 
 def is_gone(pid):
     try:
-        return Path(f"/proc/{pid}/stat").read_text().rpartition(")")[2].split()[0] == "Z"
-    except OSError:
+        return psutil.Process(int(pid)).status() == psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
         return True

@@ -13,7 +13,6 @@ from tests.bench import entrants
 from tests.bench.entrants import KITE, PAIRS, Plain
 
 FAMILY = "grunert:k=5,smallest=6,largest=8,a=0.5,b=0.8,seed=1..3"
-linux = pytest.mark.skipif(sys.platform != "linux", reason="it looks at /proc")
 
 
 def answers(results):
@@ -46,7 +45,6 @@ def test_a_split_count_is_the_same_on_dask_and_on_threads(cluster):
     assert (far.count, far.nodes) == (gg.count_cliques(graph), near.nodes)
 
 
-@linux
 def test_a_dask_worker_killed_in_a_run_costs_no_row(cluster, tmp_path):
     mark = tmp_path / "mark"
 

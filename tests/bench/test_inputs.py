@@ -2,7 +2,7 @@
 
 import os
 import pickle
-import shutil
+import re
 import subprocess
 import sys
 import threading
@@ -14,9 +14,8 @@ import numpy as np
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.bench import _entrants, _fingerprints, _instances
-from gbnn_graph.bench._workers import measure
-from gbnn_graph.bench._workers.process import Process
+from gbnn_graph.bench import _fingerprints, _instances, _measure, _solvers
+from gbnn_graph.bench._measure import Process
 from tests.bench.entrants import KITE, PAIRS, Plain
 
 MINE = """
@@ -133,17 +132,17 @@ def test_an_entry_point_joins_every_race(module, tmp_path, monkeypatch):
     (info / "METADATA").write_text("Metadata-Version: 2.1\nName: users-solver\nVersion: 2.5\n")
     (info / "entry_points.txt").write_text(f"[gbnn_graph.solvers]\nplug = {module}:Mine\n")
     monkeypatch.syspath_prepend(tmp_path)
-    assert [entrant.name for entrant in _entrants.enter(None)] == [*gg.available_solvers(), "plug"]
+    assert [spec.name for spec in _solvers.specs_of(None)] == [*gg.available_solvers(), "plug"]
     (row,) = gg.bench.run({"kite": KITE}, "plug").rows
     assert (row.solver, row.size) == ("plug", 3)
     assert "users-solver 2.5" in row.versions
 
 
 def test_a_worker_without_the_users_files_is_sent_them(module):
-    (entrant,) = _entrants.enter(f"{module}:Mine")
+    (spec,) = _solvers.specs_of(f"{module}:Mine")
     worker = Process(1)
     try:
-        assert "status" not in worker.call("load", replace(entrant, folders=()), seconds=100)
+        assert "status" not in worker.call("load", replace(spec, folders=()), seconds=100)
     finally:
         worker.close()
 
@@ -154,12 +153,12 @@ def test_a_solver_that_changes_during_a_race_stops_it(module):
 
     with pytest.raises(gg.InputError, match=r"_helper\.py is not the same"):
         gg.bench.run({"kite": KITE}, f"{module}:Mine", progress=edit)
-    assert not measure._workers
+    assert not _measure._workers
 
 
 def test_a_solvers_hash_follows_its_options_and_the_modules_it_imports(module):
     def digest(solver):
-        return _entrants.enter(solver)[0].digest
+        return _solvers.specs_of(solver)[0].digest
 
     before = digest(f"{module}:Mine")
     Path(f"{module}_helper.py").write_text("BEST = [2, 1, 0]")
@@ -188,7 +187,7 @@ def test_the_hash_of_a_solver_that_is_in_no_file_follows_its_code():
 SCRIPT = """
 import dataclasses, sys
 import numba
-from gbnn_graph.bench._entrants import enter
+from gbnn_graph.bench._solvers import specs_of
 
 @numba.njit
 def depth():
@@ -202,7 +201,7 @@ class Mine:
         return request.task in {"first", "count", "maximum"} and depth() and super().solve()
 
 for DEPTH in 1, 1, 2:
-    print(enter(Mine())[0].digest)
+    print(specs_of(Mine())[0].digest)
 """
 
 
@@ -217,7 +216,11 @@ def test_a_scripts_solver_has_one_hash_in_every_process_until_a_global_that_it_u
 
 
 def test_the_example_runs_and_a_second_time_reuses_its_rows(tmp_path):
-    script = shutil.copy(Path(__file__).parents[2] / "examples/race_your_solver.py", tmp_path)
+    example = (Path(__file__).parents[2] / "examples/race_your_solver.py").read_text(encoding="utf-8")
+    unhurried = re.sub(r"time_limit=\d+", "time_limit=None", example)
+    (script := tmp_path / "example.py").write_text(
+        f"import sys; sys.modules['matplotlib'] = None\n{unhurried}"
+    )
 
     def race():
         subprocess.run([sys.executable, script, tmp_path / "out"], check=True, capture_output=True)

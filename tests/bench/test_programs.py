@@ -6,7 +6,7 @@ import pytest
 
 import gbnn_graph as gg
 from gbnn_graph.bench import Program
-from tests.bench import entrants
+from tests.bench import clocks, entrants
 from tests.bench.entrants import KITE, PAIRS
 
 
@@ -66,6 +66,12 @@ def test_no_shell_reads_the_command(tmp_path, monkeypatch):
     assert not list(tmp_path.iterdir())
 
 
+def test_a_program_is_stopped_at_a_limit_that_it_can_never_keep():
+    sleeper = python("import time; time.sleep(100)", heuristic=True)
+    result = gg.solve(KITE, task="maximum", solver=sleeper, time_limit=0.01)
+    assert (result.status, result.clique) == ("time_limit", None)
+
+
 def test_each_failure_of_a_program_has_its_status():
     programs = {
         "crashed": python("import os; os.abort()"),
@@ -78,14 +84,16 @@ def test_each_failure_of_a_program_has_its_status():
     assert rows[1].note.endswith("exit code 1: no licence")
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it looks at /proc")
-def test_a_program_that_hangs_is_killed_and_its_file_removed(tmp_path):
+def test_a_program_that_hangs_is_killed_and_its_file_removed(tmp_path, parent_clock):
     code = (
-        "import os, sys, time\nif 'p edge 5 ' in open(sys.argv[2]).read():\n"
-        "    open(sys.argv[1], 'w').write('%d %s' % (os.getpid(), sys.argv[2])); time.sleep(1000)"
+        "import os, sys, time\nif 'p edge 5 ' in open(sys.argv[3]).read():\n"
+        "    with open(sys.argv[1], 'w') as told: told.write('%d %s' % (os.getpid(), sys.argv[3]))\n"
+        "    open(sys.argv[2], 'w'); time.sleep(1000)"
     )
-    (row,) = gg.bench.run({"kite": KITE}, python(code, tmp_path / "mark"), time_limit=0.05).rows
-    pid, file = (tmp_path / "mark").read_text().split(maxsplit=1)
+    told, mark = tmp_path / "told", tmp_path / "mark"
+    program = clocks.StoppedAtMark([sys.executable, "-I", "-S", "-c", code, told, mark], mark)
+    (row,) = gg.bench.run({"kite": KITE}, program, time_limit=0.05).rows
+    pid, file = told.read_text().split(maxsplit=1)
     assert row.status == "time_limit"
     entrants.wait_for(lambda: entrants.is_gone(pid))
     assert not (tmp_path / file).exists()

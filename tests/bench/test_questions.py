@@ -7,7 +7,7 @@ import networkx as nx
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.bench import Program, _folder, _row_files
+from gbnn_graph.bench import Program, _folder
 from tests.bench.entrants import KITE, PAIRS
 
 WEIGHTS = [1, 1, 1, 2, 9]  # of the kite, whose tail is then its heaviest clique
@@ -44,7 +44,7 @@ def test_weights_make_another_race_and_are_named_when_unused(tmp_path, no_plots)
         assert gg.bench.run(file, "networkx", out=out, weight="weight").rows[0].weight == 2.5
     with pytest.warns(UserWarning, match="the instance g changed"):
         assert gg.bench.run(file, "networkx", out=out, weight=[1, 2, 1]).rows[0].weight == 3
-    assert len(_row_files.read(out / "set-aside.csv")) == 2
+    assert len(_folder.read(out / "set-aside.csv")) == 2
 
 
 def test_with_parts_weights_ask_for_the_heaviest():

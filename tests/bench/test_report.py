@@ -10,8 +10,8 @@ import pytest
 
 import gbnn_graph as gg
 from gbnn_graph.bench import Results, _folder
-from gbnn_graph.bench._reporting.tables import Standings
 from gbnn_graph.bench._rows import Question
+from gbnn_graph.bench._tables import Standings
 
 SAMPLE = Path(__file__).parent / "format-1"
 

@@ -9,8 +9,8 @@ from functools import partial
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.bench import _row_files
-from gbnn_graph.bench._reporting.report import holding
+from gbnn_graph.bench import _folder
+from gbnn_graph.bench._report import owning
 from tests.bench import entrants
 from tests.bench.entrants import KITE, PAIRS, Plain
 
@@ -42,7 +42,7 @@ def test_changed_rows_are_set_aside_and_come_back(tmp_path, runs, change, cause,
     with pytest.warns(UserWarning, match=f"^{cause} changed.*: {redone}$"):
         second = gg.bench.run(**options | change)
     assert len(second.rows) == 2
-    assert {*_row_files.read(tmp_path / "set-aside.csv")} == {*first.rows} - {*second.rows}
+    assert {*_folder.read(tmp_path / "set-aside.csv")} == {*first.rows} - {*second.rows}
     with pytest.warns(UserWarning, match="changed"):
         assert gg.bench.run(**options) == first
     assert len(runs) == 2 + redone
@@ -55,7 +55,7 @@ def test_a_row_that_was_cut_short_is_run_again(tmp_path, runs):
     whole = path.read_bytes()
     for end in range(whole.index("é".encode()), len(whole) - 1):
         path.write_bytes(whole[:end])
-        assert _row_files.read(path) == [kite]
+        assert _folder.read(path) == [kite]
     assert gg.bench.run(**options) == gg.bench.load(tmp_path)
     assert runs[2:] == [("é", "plain", 1)]
 
@@ -74,7 +74,7 @@ def test_names_stay_text(tmp_path, no_plots):
     ("name", "content", "message"),
     [
         ("results.csv", b"my,own\n1,2\n", "does not have the columns"),
-        ("results.csv", _row_files.HEADER + b"a,b\n", "line 2: it has 2 cells"),
+        ("results.csv", _folder.HEADER + b"a,b\n", "line 2: it has 2 cells"),
         ("report.md", b"# Mine\n", "not from a race"),
     ],
 )
@@ -86,15 +86,15 @@ def test_other_files_are_left_alone(tmp_path, name, content, message):
 
 
 def test_two_races_cannot_share_a_folder(tmp_path):
-    with holding(tmp_path), pytest.raises(gg.InputError, match="another run"):
+    with owning(tmp_path), pytest.raises(gg.InputError, match="another run"):
         gg.bench.run({"kite": KITE}, Plain(), out=tmp_path)
 
 
-@pytest.mark.skipif(sys.platform != "linux", reason="it looks at /proc")
 @pytest.mark.parametrize(("stop", "jobs", "code"), [(signal.SIGKILL, 1, -9), (signal.SIGINT, 2, 130)])
 def test_a_race_that_is_stopped_ends_with_each_row_once(tmp_path, kite, stop, jobs, code, request):
     mark, out = tmp_path / "mark", tmp_path / "out"
     (tmp_path / "stuck.py").write_text(
+        "import sys; sys.modules['matplotlib'] = None\n"  # plots would take most of the time
         f"from tests.bench.entrants import *\nsolver = Plain('stuck', hang_once, {str(mark)!r})"
     )
     command = [sys.executable, "-m", "gbnn_graph", "bench", "kliem:k=3,largest=5,a=0.5,seed=1..3", kite]
@@ -103,7 +103,7 @@ def test_a_race_that_is_stopped_ends_with_each_row_once(tmp_path, kite, stop, jo
     hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job starts deaf to it
     with subprocess.Popen(command, preexec_fn=hearing, **options) as race:
         try:
-            entrants.wait_for(lambda: mark.exists() and len(_row_files.read(out / "results.csv")) == 3)
+            entrants.wait_for(lambda: mark.exists() and len(_folder.read(out / "results.csv")) == 3)
         finally:
             race.send_signal(stop)
     assert race.returncode == code

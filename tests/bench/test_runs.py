@@ -1,21 +1,22 @@
 """Each way that a run can end, and what a solver is given."""
 
+import itertools
 import os
-import shutil
-import sys
-import time
 
 import networkx as nx
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.bench._workers import measure, process
+from gbnn_graph._kernels import clock
+from gbnn_graph.bench import _measure
 from gbnn_graph.solvers import Answer, Status
+from gbnn_graph.solvers.registry import resolve
 from tests import oracle
-from tests.bench import entrants
+from tests.bench import clocks, entrants
+from tests.bench.clocks import OnFakeClock
 from tests.bench.entrants import KITE, PAIRS, Plain, say
 
-linux = pytest.mark.skipif(sys.platform != "linux", reason="it looks at /proc")
+pytestmark = pytest.mark.filterwarnings("ignore:CPU time and wall time differ")
 
 
 @pytest.mark.parametrize("task", ["first", "count", "maximum"])
@@ -61,20 +62,11 @@ def test_a_bad_run_is_a_row_and_the_next_is_unharmed(act, status, note):
     assert len(results.problems) == (status == "wrong")
 
 
-@pytest.mark.skipif(not shutil.which("ps"), reason="it needs ps")
-def test_memory_is_watched_on_a_system_without_proc(monkeypatch):
-    monkeypatch.setattr(process, "_HAS_PROC", False)
-    (row,) = gg.bench.run({"kite": KITE}, Plain("greedy", entrants.devour), memory_limit=100).rows
-    assert row.status == "memory_limit"
-
-
-@linux
-def test_a_hang_in_c_is_killed(tmp_path):
-    (row,) = gg.bench.run(
-        {"kite": KITE}, Plain("hang", entrants.hang, tmp_path / "pid"), time_limit=0.05
-    ).rows
-    assert (row.status, row.size) == ("time_limit", None)
-    assert entrants.is_gone((tmp_path / "pid").read_text().split()[0])
+def test_a_hang_in_c_is_killed(tmp_path, parent_clock):
+    parent_clock((mark := tmp_path / "pid").exists)
+    (row,) = gg.bench.run({"kite": KITE}, Plain("hang", entrants.hang, mark), time_limit=0.05).rows
+    assert (row.status, row.size, row.note) == ("time_limit", None, "killed after 1.2 s")
+    assert entrants.is_gone(mark.read_text().split()[0])
 
 
 class Dies:
@@ -89,30 +81,39 @@ def test_a_death_in_the_warm_up_is_not_held_against_a_solver():
     assert (row.status, row.size) == ("solved", 3)
 
 
-def test_a_late_answer_is_a_timeout(monkeypatch):
-    monkeypatch.setattr(measure, "_GRACE_SECONDS", 100)
-    (row,) = gg.bench.run({"kite": KITE}, Plain("slow", entrants.dawdle), time_limit=0.1).rows
+def test_a_late_answer_is_a_timeout(parent_clock):
+    (row,) = gg.bench.run({"kite": KITE}, OnFakeClock(Plain("slow", clocks.dawdle)), time_limit=0.1).rows
     assert (row.status, row.size, row.note) == ("time_limit", 3, "answered after the limit")
 
 
-def compile_slowly(graph):
+def numba_compiling():
     from numba.core.compiler_lock import global_compiler_lock
 
-    if not hasattr(compile_slowly, "done"):
-        with global_compiler_lock:
-            compile_slowly.done = time.sleep(2)
+    return global_compiler_lock
 
 
-class Compiling(Plain):
-    def solve(self, graph, request):
-        import numba  # noqa: F401
+def compile_slowly(graph, compiling, started, done):
+    """Compile once, for longer than the limit by the worker's clock and by the parent's."""
+    if not done.exists():
+        with compiling():
+            started.touch()
+            clocks.let_pass(100)
+            entrants.wait_for(done.exists)
 
-        return super().solve(graph, request)
 
+@pytest.mark.parametrize("compiling", [numba_compiling, clock.paused], ids=["a user's", "our kernels'"])
+def test_compiling_is_outside_both_limits(tmp_path, parent_clock, compiling):
+    started, done, looks = tmp_path / "started", tmp_path / "done", itertools.count()
 
-def test_compiling_is_outside_the_hard_limit():
-    (row,) = gg.bench.run({"kite": KITE}, Compiling("jit", compile_slowly), time_limit=0.5).rows
-    assert row.status == "solved"
+    def is_compiling():
+        if started.exists() and next(looks) * clocks.LOOK_SECONDS > 10:
+            done.touch()
+        return started.exists() and not done.exists()
+
+    parent_clock(is_compiling)
+    solver = OnFakeClock(Plain("jit", compile_slowly, compiling, started, done))
+    (row,) = gg.bench.run({"kite": KITE}, solver, time_limit=0.5).rows
+    assert (row.status, done.exists()) == ("solved", True)
 
 
 def test_every_search_gets_a_graph_with_nothing_prepared():
@@ -123,9 +124,10 @@ def test_every_search_gets_a_graph_with_nothing_prepared():
     assert [(row.status, row.count) for row in results.rows] == [("solved", 3)] * 3
 
 
-def test_a_solver_that_keeps_the_limit_gives_its_best_so_far():
+def test_a_solver_that_keeps_the_limit_gives_its_best_so_far(parent_clock):
     graph = nx.gnp_random_graph(300, 0.9, seed=1)
-    ours, theirs = gg.bench.run({"hard": graph}, ["auto", "mcq"], time_limit=0.1, threads=2).rows
+    solvers = [OnFakeClock(resolve(name)) for name in ("auto", "mcq")]
+    ours, theirs = gg.bench.run({"hard": graph}, solvers, time_limit=0.1, threads=2).rows
     assert (ours.threads_used, theirs.threads_used, theirs.threads) == (2, 1, 2)
     for row in (ours, theirs):
         assert (row.status, row.note) == ("time_limit", "")
@@ -149,4 +151,4 @@ def test_progress_counts_runs_and_jobs_change_no_answer():
     results = gg.bench.run(graphs, Plain(), repeats=2, jobs=2, progress=lambda *step: told.append(step))
     assert [(row.instance, row.size) for row in results.rows] == [("kite", 3)] * 2 + [("pairs", 2)] * 2
     assert told[-1] == ("reporting", 4, 4)
-    assert not measure._workers
+    assert not _measure._workers

@@ -1,7 +1,6 @@
 """Heuristics and other solvers that do not finish, and CPU time beside wall time."""
 
 import sys
-import time
 from dataclasses import replace
 from pathlib import Path
 
@@ -9,9 +8,10 @@ import pytest
 
 import gbnn_graph as gg
 from gbnn_graph.bench import Program, Results
-from gbnn_graph.bench._reporting.tables import standings_of
+from gbnn_graph.bench._tables import standings_of
 from gbnn_graph.solvers import Answer, Status
-from tests.bench import entrants
+from tests.bench import clocks, entrants
+from tests.bench.clocks import OnFakeClock
 from tests.bench.entrants import KITE, Plain
 
 pytestmark = pytest.mark.filterwarnings("ignore:CPU time and wall time differ")
@@ -22,14 +22,20 @@ class Teller:
 
     supports = frozenset({"maximum", "progress"})
 
-    def __init__(self, name):
-        self.name = name
+    def __init__(self, name, mark=None):
+        self.name, self.mark = name, mark
 
     def solve(self, graph, request):
         edge = Answer(Status.TIME_LIMIT, graph.edges()[0], bound=4)
         while request.progress and not request.progress(edge):
-            entrants.hang(graph) if self.name == "deaf" else time.sleep(0.01)
+            entrants.hang(graph, self.mark) if self.mark else clocks.let_pass(0.01)
         return edge
+
+
+class Busy(Program):
+    def solve(self, graph, request):
+        clocks.let_pass(0.2)
+        return super().solve(graph, request)
 
 
 def rows_of(*changes):
@@ -37,17 +43,23 @@ def rows_of(*changes):
     return Results(tuple(replace(base, **{"repeat": i} | change) for i, change in enumerate(changes)))
 
 
-def test_what_a_solver_told_before_it_was_killed_or_stopped_counts():
-    rows = gg.bench.run({"kite": KITE}, [Teller("deaf"), Teller("polite")], time_limit=0.2).rows
+def test_what_a_solver_told_before_it_was_killed_or_stopped_counts(tmp_path, parent_clock):
+    mark = tmp_path / "mark"
+    parent_clock(mark.exists)
+    solvers = [OnFakeClock(Teller("polite")), OnFakeClock(Teller("hanging", mark))]
+    rows = gg.bench.run({"kite": KITE}, solvers, time_limit=0.2).rows
     assert [(row.status, row.size, row.bound) for row in rows] == [("time_limit", 2, 4)] * 2
+    assert [row.note.startswith("killed") for row in rows] == [False, True]
 
 
-def test_a_program_that_is_stopped_keeps_its_last_whole_line():
+def test_a_program_that_is_stopped_keeps_its_last_whole_line(tmp_path, parent_clock):
     script = (
         "trap '' TERM; grep -q 'p edge 5 ' $0 || exit; "
-        r"printf 'clique: 5\nclique: 1 2\nbound: 4\nclique: 1'; sleep 100"
+        r"printf 'clique: 5\nclique: 1 2\nbound: 4\nclique: 1'; "
+        'touch "$1"; sleep 100'
     )
-    slow = Program(["sh", "-c", script, "{}"], heuristic=True)
+    mark = tmp_path / "mark"
+    slow = clocks.StoppedAtMark(["sh", "-c", script, "{}", mark], mark, heuristic=True)
     (row,) = gg.bench.run({"kite": KITE}, slow, time_limit=1).rows
     assert (row.status, row.clique, row.bound) == ("time_limit", (1, 2), 4)
 
@@ -95,7 +107,10 @@ def test_a_cpu_time_that_does_not_fit_the_wall_time_is_named(wall, cpu, threads,
 
 def test_cpu_time_leaves_out_sleep_and_takes_in_a_program(tmp_path, no_plots):
     code = "import time\nwhile time.process_time() < 0.11: pass\nprint('clique: 1 2 3')"
-    solvers = [Plain("sleeper", entrants.dawdle), Program([sys.executable, "-S", "-c", code])]
+    solvers = [
+        OnFakeClock(Plain("sleeper", clocks.dawdle)),
+        OnFakeClock(Busy([sys.executable, "-S", "-c", code])),
+    ]
     with pytest.warns(UserWarning, match="CPU time and wall time differ in 1 run of sleeper"):
         sleeper, worker = gg.bench.run({"kite": KITE}, solvers, out=tmp_path).rows
     assert sleeper.cpu_seconds < 0.1 < worker.cpu_seconds

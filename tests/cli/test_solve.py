@@ -7,7 +7,7 @@ import re
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.cli import _commands
+from gbnn_graph.cli import COMMANDS
 
 
 @pytest.fixture
@@ -75,7 +75,7 @@ def test_the_demo_retrieves_its_probe_and_compares_the_rates(cli):
     assert random < 26 < 74 < first < likeliest
 
 
-@pytest.mark.parametrize("command", _commands())
+@pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(cli, command):
     assert f"  {command}  " in cli("--help").out
     assert cli(command, "--help").out.startswith(f"Usage: gbnn-graph {command} ")

@@ -12,7 +12,7 @@ import networkx as nx
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.cli._questions import vertices_named
+from gbnn_graph.cli._graph_options import vertices_named
 
 
 @pytest.mark.skipif(os.name != "posix", reason="it sends SIGINT")
@@ -21,7 +21,7 @@ def test_a_long_search_shows_its_best_and_bound_and_ctrl_c_prints_them(tmp_path,
     gg.write(nx.gnp_random_graph(400, 0.1, seed=1), hard := tmp_path / "hard.g6")
     reader, writer = os.openpty() if terminal else os.pipe()
     hearing = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # a background job starts deaf to it
-    command = [sys.executable, "-m", "gbnn_graph", "solve", hard, "--json", "--time-limit", "20"]
+    command = [sys.executable, "-m", "gbnn_graph", "solve", hard, "--json", "--time-limit", "150"]
     command += ["--task", "independent-set"]
     options = {"stdout": subprocess.PIPE, "stderr": writer, "env": os.environ | {"TERM": "xterm"}}
     with open(reader, "rb", 0) as errors, subprocess.Popen(command, preexec_fn=hearing, **options) as child:

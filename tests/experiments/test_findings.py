@@ -8,8 +8,7 @@ from gbnn_graph._search.classic import driver
 from gbnn_graph.experiments import _settings, _summary
 from gbnn_graph.experiments._settings import Scenario
 from gbnn_graph.experiments._studies import bogus
-from gbnn_graph.experiments._tasks import Task
-from gbnn_graph.experiments._timing import timed_rows
+from gbnn_graph.experiments._tasks import Task, timed_rows
 
 
 def task(scenario, probes, method=None, limit=None, batch=0):

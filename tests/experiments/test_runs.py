@@ -14,7 +14,6 @@ from benchmarks import update_paper
 from benchmarks.pages import ROOT
 from gbnn_graph.experiments import NAMES, run
 from gbnn_graph.solvers import Answer, Status
-from tests.ctrl_c import longest_wait
 
 TINY = {"clusters": 5, "size": 16, "stored": 100, "probes": 30}
 FLAGS = [word for name, value in TINY.items() for word in (f"--{name}", value)]
@@ -133,8 +132,19 @@ def test_ctrl_c_keeps_what_has_finished(tmp_path):
 
 
 @pytest.mark.parametrize("options", [{"clusters": 128, "size": 64}, {"stored": 10**8}], ids=str)
-def test_ctrl_c_is_heeded_while_a_large_memory_is_filled(local, options):
-    assert longest_wait(lambda: run("sorting", **{"stored": 10**6, **options}), 0.3) < 0.5
+def test_a_large_memory_is_filled_in_small_steps_between_which_ctrl_c_is_heeded(monkeypatch, options):
+    edges = []
+
+    def store(memory, messages):
+        count, clusters = messages.shape
+        edges.append(count * clusters * (clusters - 1) // 2)
+        if len(edges) == 3:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(gg.GBNN, "store", store)
+    with pytest.raises(KeyboardInterrupt):
+        run("sorting", **{"stored": 10**6, **options})
+    assert max(edges) <= 2**24
 
 
 @pytest.mark.parametrize("name", ["report.md", "rules.csv", "bogus.png"])

@@ -18,7 +18,7 @@ class Apart(Executor):
     """Workers that take tasks in turn, and share nothing but pickles."""
 
     def __init__(self, workers, claims=None):
-        self.memories, self.claims = [{} for _ in range(workers)], claims or workers
+        self.memories, self._max_workers = [{} for _ in range(workers)], claims or workers
         self.tasks = self.graphs = 0
 
     def submit(self, task):
@@ -52,8 +52,7 @@ def test_any_solver_that_counts_can_be_split(solver):
     assert not split_count._problems
 
 
-def test_the_graph_goes_once_to_each_worker_and_the_nodes_do_not_depend_on_them(monkeypatch):
-    monkeypatch.setattr(split_count, "likely_workers", lambda executor: executor.claims)
+def test_the_graph_goes_once_to_each_worker_and_the_nodes_do_not_depend_on_them():
     few, many, more_than_told = Apart(1), Apart(4), Apart(3, claims=1)
     results = [gg.solve(GRAPH, task="count", executor=executor) for executor in (few, many, more_than_told)]
     assert {(result.count, result.nodes) for result in results} == {

@@ -11,8 +11,7 @@ from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import WIDTH, commas, curve
 from gbnn_graph.experiments._settings import SCENARIOS, SIZES, Scenario, Settings, checked_size
 from gbnn_graph.experiments._summary import Estimate, groups, percent_by
-from gbnn_graph.experiments._tasks import Task, loads, plan
-from gbnn_graph.experiments._timing import answer
+from gbnn_graph.experiments._tasks import Task, answer, loads, plan
 from gbnn_graph.memory.internal import Chunk, Method, reduced_graphs
 
 TITLE = "The probability of a bogus fixed point"
@@ -46,7 +45,7 @@ def _measure(task: Task) -> Array:
     memory, _, probes = task.sample()
     status = answer(task._replace(method=Method(judge, settles=True)), memory, probes)[0].status
     bogus, limited = (status == "none").sum(), (status == "node_limit").sum()
-    return task.tally(bogus=bogus, limited=limited, active=sum(active) - (probes >= 0).sum())
+    return task.batch_row(bogus=bogus, limited=limited, active=sum(active) - (probes >= 0).sum())
 
 
 def tasks(settings: Settings) -> Iterator[Task]:

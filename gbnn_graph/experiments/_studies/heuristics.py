@@ -8,8 +8,7 @@ from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import rate_panel, scenario_grid, time_panel
 from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import RATE, Score, ranking, rounded, scores
-from gbnn_graph.experiments._tasks import Task, plan
-from gbnn_graph.experiments._timing import timed_rows
+from gbnn_graph.experiments._tasks import Task, plan, timed_rows
 
 TITLE = "The heuristics"
 OPTIONS = (*SIZES, "node_limit")

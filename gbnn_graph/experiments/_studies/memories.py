@@ -12,8 +12,7 @@ from gbnn_graph.baselines import Hopfield, LinearAssociator, Willshaw
 from gbnn_graph.experiments._plots import WIDTH, commas, error_curves
 from gbnn_graph.experiments._settings import SIZES, Scenario, Settings
 from gbnn_graph.experiments._summary import groups, percent_by, rounded
-from gbnn_graph.experiments._tasks import Task, loads, plan
-from gbnn_graph.experiments._timing import answer
+from gbnn_graph.experiments._tasks import Task, answer, loads, plan
 from gbnn_graph.memory import SumOfSum
 from gbnn_graph.theory.internal import erase
 
@@ -46,7 +45,7 @@ def _exact_load(neurons: int) -> float:
 
 def _row(task: Task, neurons: int, pattern_bits: float, wrong: Array, limited: int = 0) -> Array:
     share = 100 * task.scenario.stored * pattern_bits / _bits(task.scenario)
-    return task.tally(neurons=neurons, efficiency=share, errors=wrong.any(axis=1).sum(), limited=limited)
+    return task.batch_row(neurons=neurons, efficiency=share, errors=wrong.any(axis=1).sum(), limited=limited)
 
 
 def _gbnn(task: Task) -> Array:

@@ -13,8 +13,7 @@ from gbnn_graph.errors import LimitReached
 from gbnn_graph.experiments._plots import WIDTH, commas, curve
 from gbnn_graph.experiments._settings import SIZES, Scenario, Settings
 from gbnn_graph.experiments._summary import groups, percent_by
-from gbnn_graph.experiments._tasks import Task, loads
-from gbnn_graph.experiments._timing import answer
+from gbnn_graph.experiments._tasks import Task, answer, loads
 from gbnn_graph.memory import GBNN
 from gbnn_graph.theory import density, retrieval_ceiling
 from gbnn_graph.theory.internal import erase, random_memory
@@ -55,9 +54,9 @@ def _measure(task: Task) -> Array:
     try:
         answers, _ = answer(task, memory, erase(wanted, erased, random))
     except LimitReached:
-        return task.tally(retrieved=0, limited=task.probes, bits=bits)
+        return task.batch_row(retrieved=0, limited=task.probes, bits=bits)
     retrieved = (answers.messages == wanted).all(axis=1).sum()
-    return task.tally(retrieved=retrieved, limited=(answers.status == "node_limit").sum(), bits=bits)
+    return task.batch_row(retrieved=retrieved, limited=(answers.status == "node_limit").sum(), bits=bits)
 
 
 def _can_list(scenario: Scenario, most_nodes: float) -> bool:

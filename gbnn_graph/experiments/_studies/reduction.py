@@ -11,8 +11,7 @@ from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import BLUE, PALE, WIDTH, commas
 from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, groups, ratio, rounded, scores
-from gbnn_graph.experiments._tasks import Task, plan
-from gbnn_graph.experiments._timing import timed_rows
+from gbnn_graph.experiments._tasks import Task, plan, timed_rows
 from gbnn_graph.memory.internal import Chunk, Method
 from gbnn_graph.solvers.registry import resolve
 

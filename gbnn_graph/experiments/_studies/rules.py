@@ -11,8 +11,7 @@ from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import WIDTH, commas, curve
 from gbnn_graph.experiments._settings import SIZES, Scenario, Settings
 from gbnn_graph.experiments._summary import Estimate, groups, percent_by
-from gbnn_graph.experiments._tasks import Task, loads, plan
-from gbnn_graph.experiments._timing import count_errors
+from gbnn_graph.experiments._tasks import Task, count_errors, loads, plan
 from gbnn_graph.memory import SumOfSum
 from gbnn_graph.theory import one_iteration_error
 

@@ -10,8 +10,7 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.experiments._plots import calls_panel, rate_panel, scenario_grid, search_panel
 from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, Score, ranking, ratio, rounded, scores
-from gbnn_graph.experiments._tasks import Task, plan
-from gbnn_graph.experiments._timing import timed_rows
+from gbnn_graph.experiments._tasks import Task, plan, timed_rows
 from gbnn_graph.solvers.registry import TABLE, available_solvers
 
 TITLE = "The clique solvers"
@@ -25,7 +24,7 @@ _FEWEST = 20
 
 
 def tasks(settings: Settings) -> Iterator[Task]:
-    methods, most = {**settings.racers(), "likeliest": "likeliest"}, settings.probes(5000)
+    methods, most = {**settings.chosen_solvers(), "likeliest": "likeliest"}, settings.probes(5000)
     if "mcqd-cpp" in methods and threading.current_thread() is not threading.main_thread():
         raise InputError("the solver 'mcqd-cpp' needs the main thread: run there, or list others in solvers")
     probes = {label: max(most // _ONE_IN.get(label, 1), min(most, _FEWEST)) for label in methods}

@@ -8,8 +8,7 @@ from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import BLUE, RED, WIDTH, calls_panel, commas, rate_panel, time_panel
 from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, ratio, rounded, scores
-from gbnn_graph.experiments._tasks import Task, plan
-from gbnn_graph.experiments._timing import timed_rows
+from gbnn_graph.experiments._tasks import Task, plan, timed_rows
 from gbnn_graph.solvers.registry import solver_class
 
 TITLE = "Algorithm 2's two sorts"

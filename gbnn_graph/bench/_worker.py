@@ -19,9 +19,9 @@ from gbnn_graph import generators
 from gbnn_graph._kernels.clock import Stopwatch, this_thread
 from gbnn_graph._runtime.vertex_sets import flaw
 from gbnn_graph._support.environment import describe_cpu, describe_versions
-from gbnn_graph.bench._entrants import Entrant, revive
 from gbnn_graph.bench._program import ProgramCrash, ProgramError
 from gbnn_graph.bench._rows import ANSWERED, Question
+from gbnn_graph.bench._solvers import SolverSpec, instantiate
 from gbnn_graph.cliques import solve
 from gbnn_graph.errors import InputError, SolverError
 from gbnn_graph.graph.internal import bare
@@ -74,7 +74,7 @@ def _cpu_seconds() -> float:
     return process_time() + children.ru_utime + children.ru_stime
 
 
-def _asking(question: Question) -> dict[str, Any]:
+def _arguments(question: Question) -> dict[str, Any]:
     """The question as arguments of `solve`."""
     return {"task": question.task, "weight": "weight" if question.weighted else None, "size": question.size}
 
@@ -94,37 +94,38 @@ class _SharedStopwatch(Stopwatch):
         self._tell(RESUME)
 
 
-class _Bench:
+def _pause_while_numba_compiles(stopwatch: Stopwatch) -> None:
+    """Keep a user's own compiling off the clocks. The loader of our kernels pauses the stopwatch itself."""
+    from numba.core import event
+
+    class Listener(event.Listener):
+        def on_start(self, _: object) -> None:
+            stopwatch.pause()
+
+        def on_end(self, _: object) -> None:
+            stopwatch.resume()
+
+    event.register("numba:compiler_lock", Listener())
+
+
+class _Runner:
     """Each public method is a call that the parent can make."""
 
     def __init__(self, parent: Connection) -> None:
         self._parent, self._sending = parent, threading.Lock()
         self._solvers: dict[str, Solver] = {}
         self._stopwatch = this_thread.stopwatch = _SharedStopwatch(self.tell)
-        self._listening = False
 
     def tell(self, message: object) -> None:
         with self._sending:
             self._parent.send(message)
 
-    def _listen(self) -> None:
-        """A user's solver may be written with Numba, whose compiling must not count either."""
-        if self._listening or "numba" not in sys.modules:
-            return
-        from numba.core import event
-
-        hooks = {
-            "on_start": lambda *_: self._stopwatch.pause(),
-            "on_end": lambda *_: self._stopwatch.resume(),
-        }
-        event.register("numba:compiler_lock", type("Compiler", (event.Listener,), hooks)())
-        self._listening = True
-
-    def load(self, entrant: Entrant) -> Outcome:
-        solver = self._solvers[entrant.digest] = revive(entrant)
-        self._listen()
-        versions = describe_versions(*filter(None, [entrant.library]))
-        versions += f"; command: {entrant.command}" if entrant.command else ""
+    def load(self, spec: SolverSpec) -> Outcome:
+        solver = self._solvers[spec.digest] = instantiate(spec)
+        if spec.is_users_python:  # which may import Numba at any moment. It has this worker to itself.
+            _pause_while_numba_compiles(self._stopwatch)
+        versions = describe_versions(*filter(None, [spec.library]))
+        versions += f"; command: {spec.command}" if spec.command else ""
         return {"cpu": describe_cpu(), "versions": versions, "threads": "threads" in solver.supports}
 
     def warm(self, digest: str, question: Question) -> Outcome:
@@ -132,8 +133,7 @@ class _Bench:
         with contextlib.suppress(Exception):
             graph = generators.grunert(4, 3, 3, 0.7, 0.7, seed=1)
             weighted = bare(graph, weights=np.arange(len(graph)) + 1 if question.weighted else None)
-            solve(weighted, **_asking(question), solver=self._solvers[digest])
-        self._listen()
+            solve(weighted, **_arguments(question), solver=self._solvers[digest])
         gc.freeze()  # or a solver's collections would be charged for walking our modules
         return {}
 
@@ -150,7 +150,7 @@ class _Bench:
         bound = None if result.bound is None or not math.isfinite(result.bound) else result.bound
         return {**told, "size": None if clique is None else len(clique), "clique": clique, "bound": bound}
 
-    def _watching(self, question: Question, limit: float, result: Result) -> bool:
+    def _report_progress(self, question: Question, limit: float, result: Result) -> bool:
         """Leave the best so far with the parent, which may have to kill us; or ask the solver to stop."""
         self.tell({SO_FAR: self._found(question, result)})
         return result.solve_seconds >= limit
@@ -158,7 +158,7 @@ class _Bench:
     def _sample(self, question: Question, **options: Any) -> Outcome:
         graph = pickle.loads(self._pickled)  # a new one, on which no solver has left anything
         cpu, wall = _cpu_seconds(), perf_counter()
-        result = solve(graph, **_asking(question), **options)
+        result = solve(graph, **_arguments(question), **options)
         # The call also compiles and labels, which are not charged, so its CPU time is cut in proportion.
         cpu = (_cpu_seconds() - cpu) * (result.solve_seconds + result.build_seconds) / (perf_counter() - wall)
         times = {"solve_seconds": result.solve_seconds, "build_seconds": result.build_seconds}
@@ -171,7 +171,9 @@ class _Bench:
         if "time_limit" in solver.supports:
             sample = functools.partial(sample, time_limit=limit)
         elif "progress" in solver.supports and limit is not None:
-            sample = functools.partial(sample, progress=functools.partial(self._watching, question, limit))
+            sample = functools.partial(
+                sample, progress=functools.partial(self._report_progress, question, limit)
+            )
         for _ in range(2):
             gc.collect()
             self.tell(START)
@@ -196,12 +198,12 @@ def serve(handle: int) -> None:
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
     os.set_inheritable(handle, False)
     parent = Connection(handle)
-    bench = _Bench(parent)
+    runner = _Runner(parent)
     with contextlib.suppress(EOFError):
         while True:
             method, arguments = parent.recv()
             try:
-                outcome = getattr(bench, method)(*arguments)
+                outcome = getattr(runner, method)(*arguments)
             except Exception as error:
                 outcome = _fault(error)
-            bench.tell(outcome)
+            runner.tell(outcome)

@@ -1,19 +1,22 @@
-"""``report.md`` and its plots, made from the rows alone."""
+"""``report.md``, with its cactus plot and performance profile, made from the rows alone."""
 
 import contextlib
 import re
 import warnings
-from collections.abc import Iterator
+from bisect import bisect
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from gbnn_graph._support.files import REPORT, owned, replacing
-from gbnn_graph._support.reports import escape, markdown_table
-from gbnn_graph.bench._reporting import plots
-from gbnn_graph.bench._reporting.tables import Standings, standings_of
+from gbnn_graph._support.reports import escape, figure, markdown_table, plain_label, series_style
 from gbnn_graph.bench._results import Results, grouped
 from gbnn_graph.bench._rows import Question, Row
+from gbnn_graph.bench._tables import Standings, standings_of
 from gbnn_graph.errors import MissingExtraError
 
+_Series = Mapping[str, Mapping[str, float]]  # for each solver, a number for each instance that it answered
+_SIZE = (7.0, 3.9)
 _TITLES = {
     "first": "One clique",
     "count": "Counting cliques",
@@ -33,6 +36,47 @@ under 10 ms is timed several times after a warm-up, and its median is taken. An 
 limit counts as timed out."""
 
 
+def _finish(drawn: Any, axes: Any, series: _Series) -> None:
+    # Labels are given outright, since matplotlib would hide one that starts with an underscore.
+    labels = [plain_label(name if len(name) <= 32 else f"{name[:20]}...{name[-9:]}") for name in series]
+    lines = axes.get_lines()[: len(series)]
+    drawn.legend(lines, labels, loc="outside right upper", handlelength=3, ncols=1 + len(series) // 22)
+
+
+def _cactus_plot(paths: Sequence[Path], seconds: _Series, instances: int, limit: float | None) -> None:
+    """Each solver's times in rising order. Lower and further right is better."""
+    with figure(*paths, size=_SIZE) as drawn:
+        axes = drawn.subplots()
+        for number, times in enumerate(seconds.values()):
+            style = {"markevery": max(1, instances // 25), **series_style(number)}
+            axes.plot(range(1, len(times) + 1), sorted(times.values()), **style)
+        if limit:
+            axes.axhline(limit, color="0.4", linewidth=0.8)
+            place = {"xycoords": ("axes fraction", "data"), "textcoords": "offset points"}
+            axes.annotate("time limit", (0.01, limit), (0, 2), color="0.3", fontsize=8, **place)
+        axes.set(xlabel=f"Instances answered, of {instances}", ylabel="Search time for one instance (s)")
+        axes.set(yscale="log", xlim=(0.5, instances + 0.5))
+        axes.locator_params(axis="x", integer=True, min_n_ticks=1)
+        _finish(drawn, axes, seconds)
+
+
+def _profile_plot(paths: Sequence[Path], ratios: _Series, instances: int) -> None:
+    """Dolan and Moré's profile of each solver's time over the best time. Higher is better."""
+    edge = 2 * max(max(own.values(), default=1.0) for own in ratios.values())
+    with figure(*paths, size=_SIZE) as drawn:
+        axes = drawn.subplots()
+        for number, own in enumerate(ratios.values()):
+            rising, steps = sorted(own.values()), sorted({1.0, *own.values(), edge})
+            shares = [bisect(rising, step) / instances for step in steps]
+            marks = slice(0, -1, max(1, len(steps) // 15))
+            axes.step(steps, shares, where="post", markevery=marks, clip_on=False, **series_style(number))
+        axes.set(xscale="log", xlim=(1, edge), ylim=(0, 1.02))
+        axes.set(xlabel="Search time, as a multiple of the fastest solver's", ylabel="Share of instances")
+        axes.xaxis.set_major_formatter("{x:,.0f}")
+        axes.xaxis.set_minor_formatter("{x:g}" if edge < 10 else "")
+        _finish(drawn, axes, ratios)
+
+
 def title(question: Question) -> str:
     task = question.traits
     among = " across the parts" * task.across_parts if question.size is None else f" of size {question.size}"
@@ -49,12 +93,12 @@ def _plot_paths(folder: Path, name: str) -> list[Path]:
     return [folder / f"{name}.{kind}" for kind in ("png", "pdf")]
 
 
-def holding(folder: Path) -> contextlib.AbstractContextManager[str]:
+def owning(folder: Path) -> contextlib.AbstractContextManager[str]:
     """Own the folder for a race, and give the text of its earlier report."""
     return owned(folder, _MARK, "a race")
 
 
-def remove(folder: Path, text: str) -> None:
+def remove_report(folder: Path, text: str) -> None:
     """Take away the report with this text and its plots, so that they never stand beside other rows."""
     for name in re.findall(r"(?m)^!\[[\w ]+\]\(((?:cactus|profile)[\w-]*)\.png\)$", text):
         for plot in _plot_paths(folder, name):
@@ -112,8 +156,8 @@ def _figures(folder: Path, standings: Standings, suffix: str) -> Iterator[str]:
         return
     count = len(standings.instances)
     try:
-        plots.cactus(_plot_paths(folder, f"cactus{suffix}"), standings.seconds, count, standings.limit)
-        plots.profile(_plot_paths(folder, f"profile{suffix}"), standings.ratios, count)
+        _cactus_plot(_plot_paths(folder, f"cactus{suffix}"), standings.seconds, count, standings.limit)
+        _profile_plot(_plot_paths(folder, f"profile{suffix}"), standings.ratios, count)
     except MissingExtraError as error:
         warnings.warn(f"the report has no plots: {error}", stacklevel=2)
         yield "There are no plots, since they need the extra `gbnn-graph[plot]`."
@@ -156,7 +200,7 @@ def _task(folder: Path, standings: Standings, suffix: str) -> Iterator[str]:
     yield from ("### Times and nodes side by side", standings.details())
 
 
-def write(folder: Path, results: Results) -> None:
+def write_report(folder: Path, results: Results) -> None:
     blocks, everything = [_MARK, "# Clique solver race", *_checks(results)], standings_of(results)
     for standings in everything:
         blocks.append(f"## {title(standings.question)}")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from gbnn_graph.cli._common import note, source_of
+from gbnn_graph.cli._console import note, source_of
 from gbnn_graph.errors import InputError
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ def _shown(file: str) -> str:
 
 
 @contextlib.contextmanager
-def blaming(file: str) -> Iterator[None]:
+def naming_in_errors(file: str) -> Iterator[None]:
     """Put a file's name before the message of any bad input."""
     try:
         yield
@@ -66,7 +66,7 @@ def blaming(file: str) -> Iterator[None]:
 def content_of(file: str) -> bytes:
     from gbnn_graph.formats import internal
 
-    with blaming(file):
+    with naming_in_errors(file):
         return internal.content_of(source_of(file))
 
 

@@ -1,42 +1,15 @@
-"""What the commands share: exit codes, options, and messages on standard error."""
+"""The exit codes, and the standard streams: input, notes and progress."""
 
 import contextlib
+import io
+import os
 import sys
 from collections.abc import Callable, Iterator
-from typing import IO, Annotated, Any
-
-import typer
+from typing import IO, Any
 
 BAD_INPUT = 2
 AT_LIMIT = 3
 INTERRUPTED = 130
-
-PartsOption = Annotated[
-    str | None,
-    typer.Option(
-        "--parts",
-        metavar="K|ATTRIBUTE",
-        help="K equal blocks in vertex order, or the vertex attribute that names the parts.",
-    ),
-]
-ComplementOption = Annotated[
-    bool,
-    typer.Option("--complement", help="Read the edges as conflicts: join the pairs that the file does not."),
-]
-FormatOption = Annotated[
-    str | None,
-    typer.Option(
-        "--format", metavar="FORMAT", help="The input's format, if its name and content do not tell."
-    ),
-]
-
-
-def parse_parts(text: str | None) -> int | str | None:
-    """The value of ``--parts`` as the library takes it."""
-    try:
-        return None if text is None else int(text)
-    except ValueError:
-        return text
 
 
 def source_of(file: str) -> str | IO[Any]:
@@ -71,3 +44,24 @@ def progress() -> Iterator[Callable[[str, int, int], None]]:
         yield lambda label, done, total: bar.update(
             task, description=label, completed=done, total=total or None
         )
+
+
+@contextlib.contextmanager
+def usable_streams() -> Iterator[None]:
+    """Let a command use all three streams, which may be closed, lose their reader, or lack some letters."""
+    for name, mode in (("stdin", "r"), ("stdout", "w"), ("stderr", "w")):
+        # A closed stream's descriptor is the lowest that is free. Fill it, or a file of ours would get it.
+        if getattr(sys, name) is None:
+            setattr(sys, name, open(os.devnull, mode))  # noqa: SIM115
+            os.set_inheritable(getattr(sys, name).fileno(), True)
+    outputs = [stream for stream in (sys.stdout, sys.stderr) if isinstance(stream, io.TextIOWrapper)]
+    for stream in outputs:
+        stream.reconfigure(errors="backslashreplace")
+    try:
+        yield
+    finally:
+        for stream in outputs:
+            try:
+                stream.flush()
+            except OSError:  # Python would try again as it exits, and complain
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())

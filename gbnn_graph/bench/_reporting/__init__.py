@@ -1,1 +1,0 @@
-"""The report of a race: its text, its tables and its plots."""

@@ -1,1 +1,0 @@
-"""The processes in which the runs of a race are timed."""

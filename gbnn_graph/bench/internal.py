@@ -1,0 +1,9 @@
+"""The inner interface of the harness: what the command needs beyond the public one.
+
+It is not for users, and may change in any release.
+"""
+
+from gbnn_graph.bench._report import title
+from gbnn_graph.bench._tables import standings_of
+
+__all__ = ["standings_of", "title"]

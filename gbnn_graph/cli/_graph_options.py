@@ -1,0 +1,163 @@
+"""The arguments that name a graph file, and the options that say how to read it and what to find in it."""
+
+import csv
+import re
+import shlex
+import sys
+from collections.abc import Hashable, Sequence
+from typing import Annotated, Any
+
+import typer
+
+import gbnn_graph as gg
+from gbnn_graph.cli._console import source_of
+
+PartsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--parts",
+        metavar="K|ATTRIBUTE",
+        help="K equal blocks in vertex order, or the vertex attribute that names the parts.",
+    ),
+]
+ComplementOption = Annotated[
+    bool,
+    typer.Option("--complement", help="Read the edges as conflicts: join the pairs that the file does not."),
+]
+FormatOption = Annotated[
+    str | None,
+    typer.Option(
+        "--format", metavar="FORMAT", help="The input's format, if its name and content do not tell."
+    ),
+]
+ToOption = Annotated[
+    str | None,
+    typer.Option(
+        "--to",
+        metavar="FORMAT",
+        help="The output's format, if its name does not tell: dimacs (the default for -), dimacs-binary, "
+        "graphml, gml, json, edgelist, csv, tsv, matrix, mtx, metis, pajek, pace, graph6, sparse6 or dot.",
+    ),
+]
+StrictOption = Annotated[
+    bool,
+    typer.Option(
+        "--strict",
+        help="Fail, and write nothing, if labels, parts or vertex attributes would be lost. "
+        "The attributes of edges are never written, and that is only a warning.",
+    ),
+]
+UndirectedOption = Annotated[
+    bool, typer.Option("--undirected", help="Read each arc of a directed file as an edge.")
+]
+ColumnsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--columns",
+        metavar="A,B",
+        help="The columns of an edge list that hold the ends: two names, or two positions from 0.",
+    ),
+]
+TaskOption = Annotated[
+    str | None,
+    typer.Option(
+        "--task",
+        metavar="TASK",
+        help="first, count or heaviest (one vertex from every part); maximum (any clique), maximal (count "
+        "the maximal cliques), independent-set or vertex-cover. The default is first with parts or --size, "
+        "and maximum without.",
+    ),
+]
+WeightOption = Annotated[
+    str | None,
+    typer.Option(
+        "--weight",
+        metavar="ATTRIBUTE",
+        help="Go by the vertices' weights, not by their number. DIMACS's n lines are: weight.",
+    ),
+]
+SizeOption = Annotated[
+    int | None,
+    typer.Option(
+        "--size",
+        metavar="K",
+        help="For first, count and maximal: cliques of exactly K vertices, in any graph.",
+    ),
+]
+
+
+def parse_parts(text: str | None) -> int | str | None:
+    """The value of ``--parts`` as the library takes it."""
+    try:
+        return None if text is None else int(text)
+    except ValueError:
+        return text
+
+
+def parse_columns(text: str | None) -> tuple[str | int, ...] | None:
+    """The value of ``--columns`` as the library takes it. A name with a comma is in double quotes."""
+    if text is None:
+        return None
+    words = [word.strip() for word in next(csv.reader([" ".join(text.splitlines())], skipinitialspace=True))]
+    if len(words) != 2:
+        raise gg.InputError(f"--columns takes two names, or two positions from 0, as in A,B; not {text!r}")
+    return tuple(int(word) if re.fullmatch(r"-?[0-9]{1,9}", word) else word for word in words)
+
+
+def read_graph(
+    file: str,
+    format: str | None,
+    parts: str | None,
+    complement: bool,
+    undirected: bool = False,
+    columns: str | None = None,
+) -> gg.Graph:
+    """Read FILE with the options of the same names."""
+    return gg.read(
+        source_of(file),
+        format=format,
+        parts=parse_parts(parts),
+        complement=complement,
+        undirected=undirected,
+        columns=parse_columns(columns),
+    )
+
+
+def output_format(file: str, to: str | None) -> str:
+    """The format for OUT and ``--to``. Ask before any long work, so that a mistake shows at once."""
+    from gbnn_graph.formats.internal import format_to_write
+
+    return "dimacs" if file == "-" and to is None else format_to_write(file, to)
+
+
+def write_graph(graph: gg.Graph, file: str, format: str, strict: bool) -> None:
+    target = getattr(sys.stdout, "buffer", sys.stdout) if file == "-" else file
+    gg.write(graph, target, format=format, strict=strict)
+
+
+def vertices_option(purpose: str) -> Any:
+    """An option whose values are for `vertices_named`."""
+    return typer.Option(metavar="VERTICES", help=f"{purpose} As in 3,5,8. May be repeated.")
+
+
+def _words(text: str, option: str) -> list[str]:
+    """Split at commas and spaces, but for those in quotes."""
+    words = shlex.shlex(text, posix=True)
+    words.whitespace, words.whitespace_split, words.commenters = ", \t\r\n", True, ""
+    try:
+        return list(words)
+    except ValueError as error:
+        raise gg.InputError(f"{option}: cannot split {text!r} into vertices: {error}") from None
+
+
+def vertices_named(graph: gg.Graph, texts: Sequence[str] | None, option: str) -> list[Hashable]:
+    """The vertices that an option's values spell. A value is one vertex if it can be, and else a list."""
+    if not texts:
+        return []
+    spelled = {str(vertex): vertex for vertex in graph}
+    spelled |= {vertex: vertex for vertex in graph if isinstance(vertex, str)}  # "1" before 1
+    words = [word for text in texts for word in ([text] if text in spelled else _words(text, option))]
+    for word in words:
+        if word not in spelled:
+            raise gg.InputError(f"{option}: the graph has no vertex {word!r}")
+    return [spelled[word] for word in words]
