@@ -85,7 +85,7 @@ def colouring(rng):
     return colouring_of(rng, graph, rng.integers(2, 5) if len(graph) < 8 else 3, rng.choice([0, 0, 0.01]))
 
 
-def pieces(rng):
+def components(rng):
     """Independent groups of parts, and parts with no conflict."""
     graph = nx.disjoint_union_all(nx.gnp_random_graph(n, 0.8, int(rng.integers(1000))) for n in (4, 3, 1, 2))
     return colouring_of(rng, graph, 3)
@@ -111,4 +111,4 @@ def noise(rng):
     return from_needs(rng, [(p, set()) for p, size in enumerate(sizes) for _ in range(size)], 0.2)
 
 
-KINDS = [matching, latin, timetable, colouring, pieces, chain, langford, noise]
+KINDS = [matching, latin, timetable, colouring, components, chain, langford, noise]

@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph._search.partite import packing
+from gbnn_graph._search.partite import layout
 from gbnn_graph.graph.internal import Sparse
 from tests.oracle import WORD_EDGES, all_picks, is_clique, partite_graphs, random_partite, seeds
 
@@ -185,14 +185,14 @@ def test_a_limit_holds_while_a_large_graph_is_packed(scattered):
 
 
 def test_packing_goes_on_after_ctrl_c(scattered, monkeypatch):
-    weight, pack = {v: v for v in scattered}, packing.pack
+    weight, pack = {v: v for v in scattered}, layout.pack
 
     def interrupted(*arguments):
         pack(*arguments)
         if arguments[-1][0]:
             raise KeyboardInterrupt
 
-    monkeypatch.setattr(packing, "pack", interrupted)
+    monkeypatch.setattr(layout, "pack", interrupted)
     with pytest.raises(KeyboardInterrupt):
         gg.find_clique(scattered, weight=weight)
     monkeypatch.undo()

@@ -1,5 +1,6 @@
 """The reasoning searches across parts: each against brute force, and together on problems that need them."""
 
+import gc
 import math
 
 import networkx as nx
@@ -8,12 +9,11 @@ import pytest
 from numpy.random import default_rng
 
 import gbnn_graph as gg
-from gbnn_graph._search.partite import contest, dense
-from gbnn_graph._search.partite.choices import Choices
-from gbnn_graph._search.partite.reasoning import parity, plan, subtrees, survey
-from gbnn_graph._search.partite.reasoning.conflicts import Sets, conflicts_of
-from gbnn_graph._search.partite.reasoning.groups import groups_of
-from gbnn_graph._search.partite.reasoning.hit_sets import hit_sets_of
+from gbnn_graph._search.partite import dense, portfolio
+from gbnn_graph._search.partite.dense import Domains
+from gbnn_graph._search.partite.reasoning import reasoner, subtrees
+from gbnn_graph._search.partite.reasoning.conflicts import Sets, conflicts_of, groups_of
+from gbnn_graph._search.partite.reasoning.exactly_one import groups_hit_once, is_refuted_by_parity
 from gbnn_graph.graph.internal import adjacency_of, partition_of
 from tests.oracle import WORD_EDGES
 from tests.search import structures
@@ -29,23 +29,23 @@ def give_up(*_):
 
 @pytest.fixture
 def reasoning_first(monkeypatch):
-    """The search in vectors gets a few nodes, and then never has another turn."""
+    """Forward checking gets a few nodes, and then never has another turn."""
     monkeypatch.setattr(dense, "_TRIALS", (1,))
-    monkeypatch.setattr(contest, "_HEAD_START", -(10**15))
-    monkeypatch.setattr(contest, "prospects_of", lambda _: survey.STRUCTURED)
+    monkeypatch.setattr(portfolio, "_HEAD_START", -(10**15))
+    monkeypatch.setattr(portfolio, "prospects_of", lambda _: portfolio.STRUCTURED)
 
 
-@pytest.fixture(params=["subtrees", "clauses and prices", "in turns"])
+@pytest.fixture(params=["subtrees", "clauses and multipliers", "in turns"])
 def one_way(request, reasoning_first, monkeypatch):
     if request.param == "in turns":
-        monkeypatch.setattr(contest, "_HEAD_START", 0)
-        monkeypatch.setattr(contest, "_DENSE_DELAY", 0)
-        monkeypatch.setattr(contest, "_LEAST_SLICE", 1)
+        monkeypatch.setattr(portfolio, "_HEAD_START", 0)
+        monkeypatch.setattr(portfolio, "_DENSE_DELAY", 0)
+        monkeypatch.setattr(portfolio, "_LEAST_SLICE", 1)
     elif request.param == "subtrees":
         monkeypatch.setattr(subtrees, "_NARROW", math.inf)
-        monkeypatch.setattr(plan, "in_turns", lambda first, *_: first)
+        monkeypatch.setattr(reasoner, "take_turns", lambda first, *_: first)
     else:
-        monkeypatch.setattr(plan.Plan, "_by_subtrees", give_up)
+        monkeypatch.setattr(reasoner.Reasoner, "_by_subtrees", give_up)
 
 
 def weights_for(rng, order):
@@ -96,7 +96,7 @@ def test_parts_at_the_edges_of_words(one_way, size):
 def test_no_clique_is_lost_or_repeated_through_restarts_and_forgetting(reasoning_first, monkeypatch):
     graph = gg.generators.grunert(16, 18, 18, 0.7, 0.7, seed=1)
     expected = sorted(gg.iter_cliques(graph, solver="algorithm2"))
-    monkeypatch.setattr(plan.Plan, "_by_subtrees", give_up)
+    monkeypatch.setattr(reasoner.Reasoner, "_by_subtrees", give_up)
     assert sorted(gg.iter_cliques(graph)) == expected
     result = gg.solve(graph, task="count")
     assert result.nodes > 3000
@@ -117,9 +117,9 @@ def test_every_clique_hits_each_set_that_must_be_hit(kind):
     for seed in range(30):
         problem = kind(default_rng(seed))
         vertices, sizes = np.concatenate(problem.parts), list(map(len, problem.parts))
-        choices = Choices(adjacency_of(problem.graph()).rows(), vertices, np.cumsum([0, *sizes]))
-        graph, live = finish(conflicts_of(choices)), np.ones(len(vertices), bool)
-        hit, cliques = finish(hit_sets_of(graph, finish(groups_of(graph, live)), live)), problem.cliques()
+        domains = Domains(adjacency_of(problem.graph()).rows(), vertices, np.cumsum([0, *sizes]))
+        graph, live = finish(conflicts_of(domains)), np.ones(len(vertices), bool)
+        hit, cliques = finish(groups_hit_once(graph, finish(groups_of(graph, live)), live)), problem.cliques()
         assert hit is not None or not cliques
         assert {v for clique in cliques for v in clique} <= set(vertices[live])
         for members in np.split(hit.members, hit.starts[1:])[:-1] if hit else ():
@@ -135,7 +135,7 @@ def test_parity_refutes_just_the_sets_that_cannot_each_be_hit_an_odd_number_of_t
         sets = Sets(np.append(0, holds.sum(axis=1).cumsum()), holds.nonzero()[1])
         choices = (np.arange(256)[:, None] >> np.arange(8) & 1) * live
         is_possible = (choices @ holds.T % 2).all(axis=1).any()
-        assert finish(parity.is_refuted(sets, live)) == (not is_possible)
+        assert finish(is_refuted_by_parity(sets, live)) == (not is_possible)
         verdicts.add(is_possible)
     assert verdicts == {True, False}
 
@@ -161,8 +161,9 @@ HARD = {
 def test_structure_is_found_in_a_shuffled_graph(name, threads):
     make, status = HARD[name]
     graph = make(default_rng(1)).graph()
-    limit = {"node_limit": 3_000_000} if threads == 1 else {"time_limit": 60}
-    assert gg.solve(graph, threads=threads, **limit).status == status
+    # A second thread goes on with forward checking for as long as the first is held up in its reasoning.
+    limit = 3_000_000 if threads == 1 else 3_000_000_000
+    assert gg.solve(graph, threads=threads, node_limit=limit).status == status
 
 
 @pytest.mark.parametrize(
@@ -239,13 +240,32 @@ def test_an_initial_clique_is_the_weight_to_beat(weighted):
     assert (started.status, started.clique) == ("solved", best.clique)
 
 
+@pytest.mark.parametrize("kind", [structures.latin, structures.components])
+@pytest.mark.parametrize("task", ["first", "count", "heaviest"])
+@pytest.mark.parametrize("node_limit", [150, 100_000])
+def test_a_call_leaves_no_search_for_the_garbage_collector(one_way, kind, task, node_limit):
+    def searches():
+        kinds = portfolio._Portfolio, reasoner.Reasoner, dense.PackedSearch
+        return sum(type(each) in kinds for each in gc.get_objects(generation=0))
+
+    graph = kind(default_rng(1)).graph()
+    weight = np.arange(len(graph)) % 7 if task == "heaviest" else None
+    gc.collect(0)
+    gc.disable()
+    try:
+        gg.solve(graph, task=task, weight=weight, node_limit=node_limit)
+        assert searches() == 0
+    finally:
+        gc.enable()
+
+
 def test_ctrl_c_keeps_the_best_so_far(weighted, monkeypatch):
     graph, weights, best = weighted
 
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(contest, "prospects_of", interrupt)
+    monkeypatch.setattr(portfolio, "prospects_of", interrupt)
     with pytest.raises(KeyboardInterrupt) as caught:
         gg.solve(graph, weight=weights)
     assert caught.value.result.weight < best.weight < caught.value.result.bound
@@ -254,16 +274,16 @@ def test_ctrl_c_keeps_the_best_so_far(weighted, monkeypatch):
 @pytest.mark.parametrize(
     ("make", "prospects"),
     [
-        (lambda: gg.generators.model_rb(40, seed=1), survey.RANDOM),
-        (lambda: gg.generators.grunert(50, 5, 15, 0.91, 0.91, seed=1), survey.RANDOM),
-        (lambda: gg.generators.kliem(50, 20, 0.6, seed=1), survey.RANDOM),
-        (lambda: gg.generators.grunert(150, 6, 6, 0.97, 0.97, seed=1), survey.DOUBTFUL),
-        (lambda: colouring_of(default_rng(1), nx.mycielski_graph(6), 5).graph(), survey.STRUCTURED),
-        (lambda: structures.chain(default_rng(1), 12, 50).graph(), survey.STRUCTURED),
-        (lambda: structures.timetable(default_rng(1), 20, 6, 4, 4).graph(), survey.STRUCTURED),
+        (lambda: gg.generators.model_rb(40, seed=1), portfolio.RANDOM),
+        (lambda: gg.generators.grunert(50, 5, 15, 0.91, 0.91, seed=1), portfolio.RANDOM),
+        (lambda: gg.generators.kliem(50, 20, 0.6, seed=1), portfolio.RANDOM),
+        (lambda: gg.generators.grunert(150, 6, 6, 0.97, 0.97, seed=1), portfolio.DOUBTFUL),
+        (lambda: colouring_of(default_rng(1), nx.mycielski_graph(6), 5).graph(), portfolio.STRUCTURED),
+        (lambda: structures.chain(default_rng(1), 12, 50).graph(), portfolio.STRUCTURED),
+        (lambda: structures.timetable(default_rng(1), 20, 6, 4, 4).graph(), portfolio.STRUCTURED),
     ],
 )
 def test_the_survey_tells_random_graphs_from_structured_ones(make, prospects):
     graph = make()
-    choices = Choices(adjacency_of(graph).rows(), partition_of(graph).members, partition_of(graph).bounds)
-    assert survey.prospects_of(choices.arranged()) == prospects
+    domains = Domains(adjacency_of(graph).rows(), partition_of(graph).members, partition_of(graph).bounds)
+    assert portfolio.prospects_of(domains.arranged()) == prospects

@@ -16,8 +16,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from gbnn_graph._kernels.arrays import LANES
 from gbnn_graph._kernels.decorators import intrinsic
-from gbnn_graph._search.partite.layout import HEADER, MOST_UNROLLED, OPEN, Header
-from gbnn_graph._search.partite.tree import MOST_ROOM, Counters, Tree
+from gbnn_graph._search.partite.layout import HEADER_CELLS, MOST_UNROLLED, OPEN, header_cell
+from gbnn_graph._search.partite.tree import LARGEST_BATCH, Tree
 
 if TYPE_CHECKING:
     from gbnn_graph._kernels.vectors import Code, Number, Pointer, Value
@@ -40,14 +40,14 @@ class _Form(NamedTuple):
     planes: int
 
     def width(self) -> Number:
-        return self.blocks * self.planes * LANES if self.planes else self.shape.field(Header.width)[0]
+        return self.blocks * self.planes * LANES if self.planes else self.shape[header_cell("width")]
 
     def extent(self, block: Number) -> tuple[Number, Number]:
         """Where a block starts in a state, and how far on its last plane is."""
         if self.planes:
             return block * self.planes * LANES, (self.planes - 1) * LANES
-        first = self.shape[HEADER + block]
-        return first, self.shape[HEADER + 1 + block] - first - LANES
+        first = self.shape[HEADER_CELLS + block]
+        return first, self.shape[HEADER_CELLS + 1 + block] - first - LANES
 
 
 def _candidates(code: Code, lanes: Pointer, start: Number, last: Number) -> Value:
@@ -72,11 +72,11 @@ def _list_branches(code: Code, branches: Pointer, word: Value, first: Value) -> 
 
 
 def _pop(
-    form: _Form, tree: Any, states: Value, count: Value, enough: Value, room: Value, counting: Value
+    form: _Form, tree: Any, states: Value, count: Value, enough: Value, batch: Value, counting: Value
 ) -> list[Value]:
     code, width = form.code, form.width()
-    first_rows = form.shape + (HEADER + 1 + form.blocks)
-    stacked, listed = code.variable(states), code.variable(count)
+    first_rows = form.shape + (HEADER_CELLS + 1 + form.blocks)
+    stacked, listed, counted = code.variable(states), code.variable(count), code.variable(0)
     # A state leaves the stack only once all its branches are listed, or all its cliques counted. Its lanes
     # stay as they are until the children are pushed.
     with code.forever() as leave_if:
@@ -91,16 +91,16 @@ def _pop(
         with code.either(open_parts <= counting, likely=False) as (at_leaf, above_leaf):
             with at_leaf:
                 leave_if(open_parts.equals(0))
-                tree.cells.field(Counters.counted)[0] += candidates.value
+                counted.value += candidates.value
             with above_leaf:
-                leave_if(listed.value + candidates.value > room)
+                leave_if(listed.value + candidates.value > batch)
                 branch = state << STATE_SHIFT | (open_parts - 1) << OPEN_SHIFT | first_rows[part]
                 for start in code.range(0, last + 1, _WORD):
                     word = _candidates(code, lanes, start, last)
                     _list_branches(code, tree.branches + listed.value, word, branch + start)
                     listed.value += word.popcount()
         stacked.value = state
-    return [stacked.value, listed.value]
+    return [stacked.value, listed.value, counted.value]
 
 
 def _narrow_block(form: _Form, tree: Any, rows: Pointer, branch: Value, child: Pointer) -> Any:
@@ -112,9 +112,8 @@ def _narrow_block(form: _Form, tree: Any, rows: Pointer, branch: Value, child: P
         first, last = form.extent(block)
         bits = state.load(first + last) & row.load(first + last)
         child.store(first + last, bits)
-        union = form.code.variable(
-            bits ^ OPEN
-        )  # flipping the open bit keeps a closed or unused lane from being zero
+        # Flipping the open bit keeps a closed or unused lane from being zero.
+        union = form.code.variable(bits ^ OPEN)
         for at in form.code.range(0, last, LANES):
             bits = state.load(first + at) & row.load(first + at)
             child.store(first + at, bits)
@@ -127,7 +126,7 @@ def _narrow_block(form: _Form, tree: Any, rows: Pointer, branch: Value, child: P
 def _make_children(form: _Form, tree: Any, rows: Pointer, count: Value) -> Value:
     """Make the child of each branch. Return an integer whose bit i says that child i has no empty part."""
     code, width = form.code, form.width()
-    alive = code.variable(code.integer(0).widened(MOST_ROOM))
+    alive = code.variable(code.integer(0).widened(LARGEST_BATCH))
     # Each child has a place of its own. If the next one's place depended on whether this one lives, a CPU
     # that does not let loads pass a store to an unknown address would make one child at a time.
     for number in code.range(0, count):
@@ -135,11 +134,13 @@ def _make_children(form: _Form, tree: Any, rows: Pointer, count: Value) -> Value
         thinnest = code.variable(code.vector(0xFFFF))
         for block in code.range(0, form.blocks):
             thinnest.value = thinnest.value.minimum(narrow(block))
-        alive.value |= thinnest.value.zero_lanes().equals(0).widened(MOST_ROOM) << number.widened(MOST_ROOM)
+        alive.value |= thinnest.value.zero_lanes().equals(0).widened(LARGEST_BATCH) << number.widened(
+            LARGEST_BATCH
+        )
     return alive.value
 
 
-def _copy_and_price(form: _Form, child: Pointer, state: Pointer, costs: Pointer, block: Number) -> Value:
+def _copy_and_score(form: _Form, child: Pointer, state: Pointer, costs: Pointer, block: Number) -> Value:
     """Copy one block of a child, and return each part's candidates * cost, or the most for a closed part."""
     first, last = form.extent(block)
     flagged = child.load(first + last)
@@ -164,14 +165,14 @@ def _push(form: _Form, tree: Any, states: Value, alive: Value) -> list[Value]:
         number, place = waiting.value.lowest().narrowed(), states + kept - 1 - done
         waiting.value &= waiting.value - 1
         child, state = tree.children + number * width, tree.stack + place * width
-        # Each lane of `cheapest` has the least price in that lane of the blocks so far, and the same lane of
+        # Each lane of `cheapest` has the least score in that lane of the blocks so far, and the same lane of
         # `its_block` has the first part of the block where that was.
         cheapest = code.variable(code.vector(0xFFFF))
         this_block, its_block = code.variable(code.vector(0)), code.variable(code.vector(0))
         for block in code.range(0, form.blocks):
-            price = _copy_and_price(form, child, state, tree.costs, block)
-            its_block.value = (price >= cheapest.value).choose(its_block.value, this_block.value)
-            cheapest.value = cheapest.value.minimum(price)
+            score = _copy_and_score(form, child, state, tree.costs, block)
+            its_block.value = (score >= cheapest.value).choose(its_block.value, this_block.value)
+            cheapest.value = cheapest.value.minimum(score)
             this_block.value += LANES
         lane = code.least_lane(cheapest.value)
         tree.branch_part[place] = lane if form.blocks == 1 else lane + its_block.value.lane(lane)
@@ -196,8 +197,8 @@ def _for_each_form(
     *rest: Any,
 ) -> list[Value]:
     """Emit `body` for each (blocks, planes), where 0 blocks means any number, and pick one at run time."""
-    blocks_given, planes_given = shape.field(Header.blocks)[0], shape.field(Header.planes)[0]
-    results = code.variable(0), code.variable(0)
+    blocks_given, planes_given = shape[header_cell("blocks")], shape[header_cell("planes")]
+    results = [code.variable(0) for _ in range(3)]  # as many as any body returns
 
     def give(blocks: Number, planes: int) -> None:
         for result, value in zip(
@@ -221,13 +222,13 @@ _FEW_BLOCKS = [(n, planes) for n in (2, 3, 4) for planes in range(1, 5) if n * p
 _ANY_BLOCKS = [(0, planes) for planes in range(1, 5)]
 
 
-@intrinsic(Any, Any, int, int, int, int, int, returns=tuple[int, int])
+@intrinsic(Any, Any, int, int, int, int, int, returns=tuple[int, int, int])
 def pop(code: Code, *arguments: Any) -> list[Value]:
-    """``pop(shape, tree, states, count, enough, room, counting)`` pops states, and lists their branches.
+    """``pop(shape, tree, states, count, enough, batch, counting)`` pops states, and lists their branches.
 
-    They go after the first `count`, until there are `enough`. Returns the new numbers of states and of
-    branches. It stops at a clique, and at a state whose branches would pass `room`. When `counting`, the
-    candidates of a last open part are counted and not listed.
+    They go after the first `count`, until there are `enough`. It stops at a clique, and at a state whose
+    branches would pass `batch`. When `counting`, the candidates of a last open part are counted and not
+    listed. Returns the new numbers of states and of branches, and the cliques that it has counted.
     """
     return _for_each_form(_pop, _ONE_BLOCK + _ANY_BLOCKS, code, *arguments)
 

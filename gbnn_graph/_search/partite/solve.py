@@ -1,6 +1,12 @@
-"""The partite search for Python code, which chooses the search that suits the graph and sets it going.
+"""Find, count, weigh or list the cliques with one vertex from every part.
 
-What a search can use again is prepared once, and kept with the graph.
+`solve` and `iterate` make the first jobs, and hand them to the scheduler.
+
+1. A graph in bit rows is laid out in vectors (`Packed`), which is kept with the graph for later calls.
+2. Forward checking (`PackedSearch`) works one slice, which ends most searches.
+3. Any other goes on in a portfolio, where it takes turns with searches that reason about the structure.
+
+A large sparse graph is instead searched one neighbourhood at a time.
 """
 
 from collections.abc import Sequence
@@ -15,54 +21,13 @@ from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
 from gbnn_graph._runtime.vertex_sets import common_neighbors
 from gbnn_graph._runtime.weights import total
-from gbnn_graph._search.partite.choices import Choices
-from gbnn_graph._search.partite.contest import Opening
-from gbnn_graph._search.partite.dense import Aim, Packed, PackedSearch
+from gbnn_graph._search.partite.dense import Collector, Domains, Packed, PackedSearch
+from gbnn_graph._search.partite.portfolio import FirstSlice
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, LISTING
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph.internal import ALWAYS_DENSE, Sparse, adjacency_of, partition_of, prepared_for
 
 _GOALS = {"first": LISTING, "iterate": LISTING, "count": COUNTING, "heaviest": HEAVIEST}
-
-
-def _whole(graph: PartiteGraph, aim: Aim, weights: Array | None, fixed: Sequence[int]) -> PackedSearch:
-    key = "packed" if weights is None else "packed by weight"
-    made_for, packed, row_of = prepared_for(graph).get(key, (None, None, None))
-    if packed is None or made_for is not weights:
-        partition = partition_of(graph)
-        packed = Packed(Choices(adjacency_of(graph).rows(), partition.members, partition.bounds, weights))
-        row_of = packed.vertices.argsort().tolist()
-        prepared_for(graph)[key] = weights, packed, row_of
-    return PackedSearch(packed, aim, [row_of[v] for v in fixed])
-
-
-def _first_jobs(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> list[Job]:
-    """The jobs that search all the cliques which hold the request's vertices. There is one, or none."""
-    adjacency, weights, fixed = adjacency_of(graph), request.weights, request.containing
-    aim = Aim(_GOALS[request.task], incumbent)
-    if isinstance(adjacency, Sparse):
-        from gbnn_graph._search.partite.sparse import SparseGraph, jobs_for
-
-        sparse = SparseGraph(adjacency, partition_of(graph).part, len(graph.part_names), weights)
-        return jobs_for(sparse, aim, list(fixed), common_neighbors(graph, fixed))
-    if len(graph) <= ALWAYS_DENSE or not fixed:
-        search = _whole(graph, aim, weights, fixed)
-    else:
-        kept = np.union1d(common_neighbors(graph, fixed), fixed)
-        partition = partition_of(graph).induced(kept)
-        choices = Choices(adjacency.rows(), kept[partition.members], partition.bounds, weights)
-        search = PackedSearch(Packed(choices), aim)
-    return [Opening(search, wants_all=request.task == "iterate")]
-
-
-def _bound(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> float | None:
-    """A weight that no clique passes: the search's own, or else the sum of each part's heaviest vertex."""
-    if request.weights is None or incumbent.ceiling is not None:
-        return incumbent.ceiling
-    partition, fixed = partition_of(graph), list(request.containing)
-    heaviest = np.maximum.reduceat(request.weights[partition.members], partition.bounds[:-1])
-    heaviest[partition.part[fixed]] = request.weights[fixed]
-    return total(heaviest, range(len(heaviest)))
 
 
 def solve(graph: PartiteGraph, request: Request) -> Answer:
@@ -103,6 +68,49 @@ def jobs_across_classes(
     Set c is ``members[bounds[c]:bounds[c + 1]]``. Vertex v has the bit row ``rows[v]``, and is reported as
     ``names[v]``.
     """
-    return [
-        Opening(PackedSearch(Packed(Choices(rows, members, bounds, None, names)), Aim(LISTING, incumbent)))
-    ]
+    packed = Packed(Domains(rows, members, bounds, None, names))
+    return [FirstSlice(PackedSearch(packed, Collector(LISTING, incumbent)))]
+
+
+def _first_jobs(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> list[Job]:
+    """The jobs that search all the cliques which hold the request's vertices. There is one, or none."""
+    adjacency, weights, fixed = adjacency_of(graph), request.weights, request.containing
+    collector = Collector(_GOALS[request.task], incumbent)
+    if isinstance(adjacency, Sparse):
+        # Most graphs are dense, and need not import this.
+        from gbnn_graph._search.partite.sparse import SparseGraph, jobs_for
+
+        sparse = SparseGraph(adjacency, partition_of(graph).part, len(graph.part_names), weights)
+        return jobs_for(sparse, collector, list(fixed), common_neighbors(graph, fixed))
+    if len(graph) <= ALWAYS_DENSE or not fixed:
+        search = _whole(graph, collector, weights, fixed)
+    else:  # laying out all of a large graph would cost far more than laying out what can still be chosen
+        kept = np.union1d(common_neighbors(graph, fixed), fixed)
+        partition = partition_of(graph).induced(kept)
+        domains = Domains(adjacency.rows(), kept[partition.members], partition.bounds, weights)
+        search = PackedSearch(Packed(domains), collector)
+    return [FirstSlice(search, wants_all=request.task == "iterate")]
+
+
+def _whole(
+    graph: PartiteGraph, collector: Collector, weights: Array | None, fixed: Sequence[int]
+) -> PackedSearch:
+    """A search of the whole graph, which is laid out again only if the weights are new."""
+    key = "packed" if weights is None else "packed by weight"
+    made_for, packed, row_of = prepared_for(graph).get(key, (None, None, None))
+    if packed is None or made_for is not weights:
+        partition = partition_of(graph)
+        packed = Packed(Domains(adjacency_of(graph).rows(), partition.members, partition.bounds, weights))
+        row_of = packed.vertices.argsort().tolist()
+        prepared_for(graph)[key] = weights, packed, row_of
+    return PackedSearch(packed, collector, [row_of[v] for v in fixed])
+
+
+def _bound(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> float | None:
+    """A weight that no clique passes: the search's own, or else the sum of each part's heaviest vertex."""
+    if request.weights is None or incumbent.ceiling is not None:
+        return incumbent.ceiling
+    partition, fixed = partition_of(graph), list(request.containing)
+    heaviest = np.maximum.reduceat(request.weights[partition.members], partition.bounds[:-1])
+    heaviest[partition.part[fixed]] = request.weights[fixed]
+    return total(heaviest, range(len(heaviest)))

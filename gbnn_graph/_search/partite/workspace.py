@@ -15,23 +15,23 @@ from typing import Generic, NamedTuple
 import numpy as np
 from numpy.typing import DTypeLike
 
-from gbnn_graph._kernels.arrays import (
-    Array,
-    Indices,
-    Lanes,
-    Vector,
-    Weight,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Array, Indices, Lanes, Vector, Weight, Words
 from gbnn_graph._kernels.decorators import inline
 from gbnn_graph._search.partite import layout, search
-from gbnn_graph._search.partite.layout import header_of, heaviest_first, plan
-from gbnn_graph._search.partite.packing import pack, scratch_cells
-from gbnn_graph._search.partite.search import BEST, advance, begin
-from gbnn_graph._search.partite.tree import aligned_lanes, counters_of, sizes
+from gbnn_graph._search.partite.layout import (
+    PackingScratch,
+    header_cell,
+    header_of,
+    heaviest_first,
+    pack,
+    packing_scratch,
+    plan,
+)
+from gbnn_graph._search.partite.search import Scores, advance, begin, new_scores
+from gbnn_graph._search.partite.tree import Memory, aligned_lanes, new_memory, sizes
 
 COUNTING, LISTING, HEAVIEST, MAX_PARTS = search.COUNTING, search.LISTING, search.HEAVIEST, layout.MAX_PARTS
-_FIRST_ROOM = 16  # these searches are too short to wait for their rounds to grow
+_FIRST_BATCH = 16  # these searches are too short to wait for their rounds to grow
 
 
 class Workspace(NamedTuple, Generic[Weight]):
@@ -40,12 +40,11 @@ class Workspace(NamedTuple, Generic[Weight]):
     vertices: Indices
     bounds: Indices
     shape: Indices
-    runs: Words
+    scratch: PackingScratch
     rows: Lanes
     weights: Vector[Weight]  # of each row
-    cells: Indices
-    lanes: Lanes
-    scores: Vector[Weight]
+    memory: Memory
+    scores: Scores[Weight]
     found: Indices
 
 
@@ -54,30 +53,28 @@ def new_workspace(
 ) -> Workspace:
     """A workspace for up to this many vertices, parts and cliques found, with weights of the given type.
 
-    With a `scale` of 1 it has room for a few hundred candidates.
+    With a `scale` of 1 it holds a few hundred candidates.
     """
     return Workspace(
         np.empty(vertices, np.int64),
         np.zeros(parts + 1, np.int64),
         np.empty(layout.shape_cells(parts), np.int64),
-        np.empty(scratch_cells(vertices), np.uint64),
+        packing_scratch(vertices),
         aligned_lanes(scale << 15),
         np.empty(vertices, dtype),
-        np.empty(scale << 13, np.int64),
-        aligned_lanes(scale << 17),
-        np.zeros(2, dtype),
+        new_memory(cells=scale << 13, lanes=scale << 17),
+        new_scores(dtype),
         np.empty(cliques * parts, np.int64),
     )
 
 
 def enlarged(space: Workspace) -> Workspace:
-    """The workspace with twice the room that `begin_in` has just lacked. The candidates stay listed."""
-    header, (cells, lanes) = layout.Header.from_buffer(space.shape.data), sizes(space.shape)
-    rows = (space.bounds[header.parts] + 1) * header.width
+    """The workspace with twice the memory that `begin_in` has just lacked. The candidates stay listed."""
+    parts, width = space.shape[header_cell("parts")], space.shape[header_cell("width")]
+    rows, (cells, lanes) = (space.bounds[parts] + 1) * width, sizes(space.shape)
     return space._replace(
         rows=aligned_lanes(max(2 * rows, len(space.rows))),
-        cells=np.empty(max(2 * cells, len(space.cells)), np.int64),
-        lanes=aligned_lanes(max(2 * lanes, len(space.lanes))),
+        memory=new_memory(max(2 * cells, len(space.memory.cells)), max(2 * lanes, len(space.memory.lanes))),
     )
 
 
@@ -97,20 +94,20 @@ def begin_in(space: Workspace, source: Words, words: int, parts: int) -> bool:
     """
     plan(space.bounds, parts, space.shape)
     cells, lanes = sizes(space.shape)
-    count, zero = space.bounds[parts], np.int64(0)  # a literal 0 would have its own compiled code
+    count = space.bounds[parts]
     rows = (count + 1) * header_of(space.shape).width
-    if rows > len(space.rows) or cells > len(space.cells) or lanes > len(space.lanes):
+    if rows > len(space.rows) or cells > len(space.memory.cells) or lanes > len(space.memory.lanes):
         return False
-    pack(source, words, space.vertices, space.shape, space.runs, space.rows, (zero, count))
-    begin(space.shape, space.rows, space.cells, space.lanes, space.bounds[:0], zero)
-    counters_of(space.cells).room = _FIRST_ROOM
+    pack(source, words, space.vertices, space.shape, space.scratch, space.rows, (0, count))
+    begin(space.shape, space.rows, space.memory, space.bounds[:0], 0)
+    space.memory.counters[0].batch = _FIRST_BATCH
     return True
 
 
 @inline
 def must_beat(space: Workspace, weight: float) -> None:
     """After `begin_in`, have a search for the HEAVIEST clique pass over those of this weight or less."""
-    counters_of(space.cells).has_best, space.scores[BEST] = 1, weight
+    space.memory.counters[0].has_best, space.scores.best[0] = True, weight
 
 
 @inline
@@ -119,26 +116,26 @@ def search_on(space: Workspace, goal: int, wanted: int, pause: int, limit: int) 
 
     It also pauses once `wanted` cliques are found. For HEAVIEST each replaces the last, so pass 2 or more.
     """
-    shape, rows, weights, cells, lanes = space.shape, space.rows, space.weights, space.cells, space.lanes
-    return advance(shape, rows, weights, cells, lanes, space.scores, space.found, goal, wanted, pause, limit)
+    shape, rows, weights, memory = space.shape, space.rows, space.weights, space.memory
+    return advance(shape, rows, weights, memory, space.scores, space.found, goal, wanted, pause, limit)
 
 
 @inline
 def is_finished(space: Workspace) -> bool:
     """Whether the whole tree has been searched."""
-    return counters_of(space.cells).states == 0
+    return space.memory.counters[0].states == 0
 
 
 @inline
 def cliques_found(space: Workspace) -> int:
     """How many cliques have been listed or counted since `begin_in`."""
-    return counters_of(space.cells).found + counters_of(space.cells).counted
+    return space.memory.counters[0].found + space.memory.counters[0].counted
 
 
 @inline
 def drop_cliques(space: Workspace) -> None:
     """Forget the cliques that have been listed, so that `search_on` can list as many again."""
-    counters_of(space.cells).found = 0
+    space.memory.counters[0].found = 0
 
 
 @inline

@@ -1,13 +1,16 @@
-"""Slower searches that reason about a graph's structure, for when the search in vectors makes no headway.
+"""Slower searches that reason about a graph's structure, for when forward checking makes no headway.
 
 Two vertices *conflict* if they are not joined. Real problems have few conflicts, and these form patterns.
 
-- `plan` studies a graph, and chooses among the searches. Begin there.
-- `survey` judges beforehand how much effort all this deserves.
-- `conflicts` holds the graph, and `groups`, `hit_sets`, `parity` and `symmetry` find its patterns.
-- `trail`, `dead_ends` and `clauses` are a search that propagates, learns from each dead end, and restarts.
-- `prices` is a search for the heaviest clique, with a bound that sees conflicts. `scale` serves it.
+- `reasoner` studies a graph, and chooses among the searches. Begin there.
+- `conflicts` holds the graph, and finds its components and its groups. `exactly_one` finds the groups that
+  every clique must hit, and `symmetry` finds interchangeable values.
+- `propagation` and `clauses` are a search that learns a clause from each dead end, as a SAT solver does.
+- `lagrangian` is a search for the heaviest clique, with a bound that sees conflicts.
 - `subtrees` counts or weighs independent parts apart, and remembers the results.
 
-All this work comes in `Steps`, so that `_partite.contest` can run it in turns with the search in vectors.
+All this work comes in the scheduler's `Steps`, so that it can take turns with forward checking.
 """
+
+STEP = 500_000  # the effort after which a kernel returns
+CALL = 20_000  # the effort of the Python around a kernel

@@ -20,8 +20,9 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Flags, Words
 from gbnn_graph._kernels.bits import pack, row_blocks, unpack
+from gbnn_graph._runtime.scheduler import Allowance, Steps
+from gbnn_graph._search.partite.reasoning import CALL, STEP
 from gbnn_graph._search.partite.reasoning.conflicts import Conflicts
-from gbnn_graph._search.partite.reasoning.steps import CALL, STEP, Meter, Steps
 
 _NARROW = 1e8  # a forest is *narrow* if it cannot take more nodes than this
 _WIDE_HANDICAP = 8  # any other is a long shot, so its effort counts this many times over
@@ -136,7 +137,7 @@ class Forest:
                     best = weight, v, values
         return best
 
-    def _evaluate(self, rule: Callable[[int, int], _Evaluation], meter: Meter) -> Steps[Any]:
+    def _evaluate(self, rule: Callable[[int, int], _Evaluation], allowance: Allowance) -> Steps[Any]:
         """The value of the whole forest. A node is one subtree that is worked out."""
         for block in row_blocks(self._order, 16 * self._order):
             self._joined += map(_integer, ~self._graph.rows[block])
@@ -156,12 +157,12 @@ class Forest:
                 value = self._known[part][candidates] = stop.value
                 remembered += 300 + self._order // 8
                 continue
-            while effort > STEP or meter.left == 0:
+            while effort > STEP or allowance.nodes == 0:
                 yield self._charged(effort)
                 effort = 0
             if remembered > _MOST_REMEMBERED:
                 self._known, remembered = [{} for _ in self._own], 0
-            meter.left -= 1
+            allowance.nodes -= 1
             effort += 500 + self._order // 8
             if tops & self._below[part] & ~((candidates & lower) + lower | candidates):
                 value = 0  # some part is empty
@@ -171,14 +172,14 @@ class Forest:
                 value = None
         return value
 
-    def count(self, meter: Meter) -> Steps[int]:
+    def count(self, allowance: Allowance) -> Steps[int]:
         """The number of cliques."""
-        return self._evaluate(self._count, meter)
+        return self._evaluate(self._count, allowance)
 
-    def heaviest(self, weights: Array, meter: Meter) -> Steps[list[int] | None]:
+    def heaviest(self, weights: Array, allowance: Allowance) -> Steps[list[int] | None]:
         """A heaviest clique, or None if there is none."""
         self._weights = [*weights.tolist(), 0]
-        root = yield from self._evaluate(self._heaviest, meter)
+        root = yield from self._evaluate(self._heaviest, allowance)
         if not root:
             return None
         values = list(root[2])

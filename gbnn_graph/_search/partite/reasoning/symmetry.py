@@ -18,8 +18,9 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph._kernels.bits import unpack
-from gbnn_graph._search.partite.reasoning.conflicts import Conflicts, pieces
-from gbnn_graph._search.partite.reasoning.steps import CALL, Steps
+from gbnn_graph._runtime.scheduler import Steps
+from gbnn_graph._search.partite.reasoning import CALL
+from gbnn_graph._search.partite.reasoning.conflicts import Conflicts, components
 
 _LARGEST_LAYER = 2048  # comparing two takes a byte for each pair of vertices
 
@@ -30,7 +31,7 @@ def _conflicts_in(graph: Conflicts, layer: Indices) -> Flags:
 
 def _largest_set_of_copies(graph: Conflicts, live: Flags) -> Steps[list[Indices]]:
     over_same_parts = defaultdict(list)
-    for layer in pieces(graph, live, within_parts=False):
+    for layer in components(graph, live, within_parts=False):
         if len(layer) <= _LARGEST_LAYER:
             over_same_parts[graph.part[layer].tobytes()].append(layer)
     alike = max(over_same_parts.values(), key=lambda layers: (len(layers) - 1) * len(layers[0]), default=[])

@@ -1,28 +1,31 @@
-"""Find the groups that every clique must hit, such as "a 7 in the third row" of a Sudoku.
+"""Find the groups of which every clique holds exactly one vertex, such as "a 7 in row three" of a Sudoku.
 
 Share out the vertices of some parts among groups, which makes a *family*. A clique matches each of these
 parts to a group of its own. If there is no such matching, there is no clique; and a group that every
 matching uses must be hit. Such a group then acts as one more part.
+
+If an odd number of the sets that must be hit hold every vertex an even number of times, there is no clique,
+as for Langford's problem with 13 pairs. Gaussian elimination over two elements finds such sets.
 
 References
 ----------
 J.-C. Régin, "A filtering algorithm for constraints of difference in CSPs", AAAI 1994.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Flags,
-    Indices,
-)
+from gbnn_graph._kernels.arrays import Flags, Indices
 from gbnn_graph._kernels.decorators import inline, kernel
+from gbnn_graph._runtime.scheduler import Steps
+from gbnn_graph._search.partite.reasoning import CALL, STEP
 from gbnn_graph._search.partite.reasoning.conflicts import Conflicts, Sets
-from gbnn_graph._search.partite.reasoning.steps import CALL, STEP, Steps
 
 _NONE = -1
 _PATIENCE = 200  # the effort, for each member of a group, after which fruitless families end the search
+_PARITY_HANDICAP = 4  # few problems fall to parity, so its effort counts so many times over
 
 
 class _Family(NamedTuple):
@@ -54,7 +57,7 @@ def _gather(
     """Grow a family from a group. Return the number of its parts, and the effort.
 
     The next group is always the one with the greatest gain. It brings its other parts along, until the
-    family is far larger than its seed, and after that only if there is no doubt where they belong.
+    family is far larger than its seed, and after that only if they are in no other group.
     """
     slots, gains = len(found.hit), family.gains
     most = 3 * (groups.starts[seed + 1] - groups.starts[seed]) + 8
@@ -182,7 +185,7 @@ def _try_seeds(
     return len(seeds), effort, news
 
 
-def hit_sets_of(graph: Conflicts, groups: Sets, live: Flags) -> Steps[Sets | None]:
+def groups_hit_once(graph: Conflicts, groups: Sets, live: Flags) -> Steps[Sets | None]:
     """The groups that every clique must hit, or None if there is no clique. It may clear more of `live`."""
     order, parts, sizes = len(live), len(graph.reach), np.diff(groups.starts)
     held, count = groups.holding(order), len(sizes)
@@ -211,3 +214,24 @@ def hit_sets_of(graph: Conflicts, groups: Sets, live: Flags) -> Steps[Sets | Non
         seeds, fruitless = seeds[done:], 0 if news else fruitless + effort
         yield effort + CALL
     return Sets(np.append(0, sizes[found.hit].cumsum()), groups.members[found.hit.repeat(sizes)])
+
+
+def is_refuted_by_parity(sets: Sets, live: Flags) -> Steps[bool]:
+    """Whether the equations "this set is hit an odd number of times" contradict each other."""
+    pivots: dict[int, int] = {}  # the equations so far, by their highest bit
+    effort = 0
+    for start, stop in pairwise(sets.starts.tolist()):
+        members = sets.members[start:stop]
+        equation = 1 + sum(2 << v for v in members[live[members]].tolist())  # bit 0 is its right side
+        while equation.bit_length() in pivots:
+            equation ^= pivots[equation.bit_length()]
+            effort += 100 + len(live) // 32
+        if equation == 1:
+            return True
+        if equation:
+            pivots[equation.bit_length()] = equation
+        effort += 2000 + len(members) * (100 + len(live) // 32)
+        if effort * _PARITY_HANDICAP > STEP:
+            yield effort * _PARITY_HANDICAP
+            effort = 0
+    return False

@@ -3,7 +3,7 @@
 A *literal* is ``2 * v`` for "v is taken", and ``2 * v + 1`` for "v is dropped". The *trail* lists those that
 hold, in the order in which they came to. There are four rules, and each leaves a *reason* with its vertex.
 
-- RIVAL: a taken vertex drops all that it conflicts with.
+- CONFLICT: a taken vertex drops all that it conflicts with.
 - LAST: the last vertex of a set that must be hit is taken. The first of those sets are the parts.
 - UNSUPPORTED: a vertex that conflicts with all that is left of a part is dropped. This is sum-of-max.
 - CLAUSE: a learned clause has at least one literal that holds, so the last that can hold does.
@@ -14,26 +14,20 @@ M. W. Moskewicz, C. F. Madigan, Y. Zhao, L. Zhang and S. Malik, "Chaff: engineer
 DAC 2001 (two watched literals).
 """
 
-import ctypes
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import (
-    Flags,
-    Indices,
-    Vector,
-    Words,
-)
+from gbnn_graph._kernels.arrays import Array, Flags, Indices, Vector, Words, record
 from gbnn_graph._kernels.bits import full_row, unpack
 from gbnn_graph._kernels.decorators import inline, kernel
-from gbnn_graph._kernels.fields import integers, viewer
 from gbnn_graph._kernels.words import clear_bit, drop_lowest, lowest, next_bit, set_bit, unsigned
+from gbnn_graph._runtime.scheduler import Steps
+from gbnn_graph._search.partite.reasoning import CALL, STEP
 from gbnn_graph._search.partite.reasoning.conflicts import Conflicts, Sets
-from gbnn_graph._search.partite.reasoning.steps import CALL, STEP, Steps
 
 # A reason is ``index << 2 | rule``, where the index is of a vertex, a set, a part or a clause.
-RIVAL, LAST, UNSUPPORTED, CLAUSE = range(4)
+CONFLICT, LAST, UNSUPPORTED, CLAUSE = range(4)
 NO_REASON = -1
 SETTLED, DEAD_END, PAUSED = range(3)  # how `propagate` ends
 
@@ -41,32 +35,27 @@ SETTLED, DEAD_END, PAUSED = range(3)  # how `propagate` ends
 SUM_SHIFT = 20
 COUNT_MASK = (1 << SUM_SHIFT) - 1
 
-# A clause's cells. Its first two literals are *watched*: it is in a linked list for each of them, which is
+# Clauses differ in length, so they lie end to end in one array, and these are the offsets of a clause's
+# cells: its two links, its number of literals, its glue (see `clauses`), and then its literals.
+# Its first two literals are *watched*: it is in a linked list for each of them, which is
 # visited when that literal turns false. Cell 0 of the store is in no clause, and ends a list.
 NEXT, SIZE, GLUE, LITERALS = 0, 2, 3, 4
 
-
-class Counters(ctypes.Structure):
-    """The numbers of a trail."""
-
-    _fields_ = integers(
-        "assigned",  # literals on the trail
-        "propagated",  # those whose consequences have been drawn
-        "level",  # decisions on the trail
-        "revised",  # the part that sum-of-max looked at last
-        "effort",  # in this step
-        "culprit",  # at a dead end, the vertex that would have to be both taken and dropped,
-        "cause",  # and the reason that it does not have yet
-    )
-
-
-counters_of = viewer(Counters)
+_COUNTERS = record(
+    assigned=int,  # literals on the trail
+    propagated=int,  # those whose consequences have been drawn
+    level=int,  # decisions on the trail
+    revised=int,  # the part that sum-of-max looked at last
+    effort=int,  # in this step
+    failed_vertex=int,  # at a dead end, the vertex that would have to be both taken and dropped,
+    failed_reason=int,  # and the reason that it does not have yet
+)
 
 
 class Trail(NamedTuple):
     """The state of propagation."""
 
-    cells: Indices
+    counters: Annotated[Array, _COUNTERS]
     literals: Indices
     holds: Flags  # for each literal
     live: Words  # the vertices that are not dropped
@@ -75,7 +64,7 @@ class Trail(NamedTuple):
     held: Sets  # for each vertex, the sets that hold it
     left: Indices  # of each set
     stale: Words  # the parts that sum-of-max has yet to look at
-    doomed: Words  # scratch for sum-of-max
+    unsupported: Words  # scratch for sum-of-max
     watches: Vector[np.int32]  # for each literal, its first clause
     clauses: Vector[np.int32]
 
@@ -83,7 +72,7 @@ class Trail(NamedTuple):
 @inline
 def assign(trail: Trail, literal: int, reason: int) -> None:
     """Put a literal on the trail. Its vertex must not be there yet."""
-    counters, v = counters_of(trail.cells), unsigned(literal >> 1)
+    counters, v = trail.counters[0], unsigned(literal >> 1)
     trail.holds[unsigned(literal)] = True
     trail.levels[v], trail.reasons[v] = counters.level, reason
     trail.literals[unsigned(counters.assigned)] = literal
@@ -97,7 +86,7 @@ def assign(trail: Trail, literal: int, reason: int) -> None:
 @inline
 def undo(trail: Trail, kept: int) -> None:
     """Keep only the first literals, from which everything must have been propagated."""
-    counters = counters_of(trail.cells)
+    counters = trail.counters[0]
     for literal in trail.literals[kept : counters.assigned]:
         trail.holds[unsigned(literal)], v = False, literal >> 1
         if literal & 1:
@@ -112,14 +101,14 @@ def undo(trail: Trail, kept: int) -> None:
 @inline
 def _drop_all(trail: Trail, vertices: Words, reason: int) -> bool:
     """Drop those of the vertices that are live. Return False at a dead end."""
-    counters = counters_of(trail.cells)
+    counters = trail.counters[0]
     counters.effort += 2 * len(vertices)
     for w in range(len(vertices)):
         word = vertices[w] & trail.live[w]
         while word:
             v = 64 * w + lowest(word)
             if trail.holds[unsigned(2 * v)]:
-                counters.culprit, counters.cause = v, reason
+                counters.failed_vertex, counters.failed_reason = v, reason
                 return False
             assign(trail, 2 * v + 1, reason)
             word = drop_lowest(word)
@@ -129,14 +118,14 @@ def _drop_all(trail: Trail, vertices: Words, reason: int) -> bool:
 @inline
 def _check_sets(graph: Conflicts, trail: Trail, v: int) -> bool:
     """Look at the sets that have lost v. Return False at a dead end."""
-    counters, part = counters_of(trail.cells), unsigned(graph.part[unsigned(v)])
+    counters, part = trail.counters[0], unsigned(graph.part[unsigned(v)])
     if trail.left[part] & COUNT_MASK <= graph.reach[part]:
         set_bit(trail.stale, part)
     for at in range(trail.held.starts[unsigned(v)], trail.held.starts[unsigned(v + 1)]):
         number = trail.held.members[unsigned(at)]
         left = trail.left[unsigned(number)]
         if left == 0:
-            counters.culprit, counters.cause = v, number << 2 | LAST
+            counters.failed_vertex, counters.failed_reason = v, number << 2 | LAST
             return False
         if left & COUNT_MASK == 1 and not trail.holds[unsigned(2 * (left >> SUM_SHIFT))]:
             assign(trail, 2 * (left >> SUM_SHIFT), number << 2 | LAST)
@@ -146,7 +135,7 @@ def _check_sets(graph: Conflicts, trail: Trail, v: int) -> bool:
 @inline
 def _check_clauses(trail: Trail, false: int) -> bool:
     """Visit the clauses that watch a literal which has turned false. Return False at a dead end."""
-    counters, cells, holds = counters_of(trail.cells), trail.clauses, trail.holds
+    counters, cells, holds = trail.counters[0], trail.clauses, trail.holds
     link, clause = 0, trail.watches[unsigned(false)]  # `link` is the cell that points to `clause`
     while clause:
         counters.effort += 15
@@ -170,34 +159,34 @@ def _check_clauses(trail: Trail, false: int) -> bool:
                 clause = following
                 continue
             if holds[unsigned(other ^ 1)]:
-                counters.culprit, counters.cause = other >> 1, clause << 2 | CLAUSE
+                counters.failed_vertex, counters.failed_reason = other >> 1, clause << 2 | CLAUSE
                 return False
-            assign(trail, np.int64(other), clause << 2 | CLAUSE)
+            assign(trail, other, clause << 2 | CLAUSE)
         link, clause = clause + NEXT + side, following
     return True
 
 
 @inline
 def _find_unsupported(graph: Conflicts, trail: Trail, part: int) -> bool:
-    """Put in `doomed` the live vertices that conflict with all that is left of a part, if there are any."""
+    """Put in `unsupported` the live vertices that conflict with all that is left of a part, if any do."""
     so_far = trail.live
     for v in range(graph.bounds[part], graph.bounds[part + 1]):
         if not trail.holds[unsigned(2 * v + 1)]:
             row, union = graph.rows[v], unsigned(0)
             for w in range(len(row)):
-                trail.doomed[w] = so_far[w] & row[w]
-                union |= trail.doomed[w]
-            counters_of(trail.cells).effort += len(row)
+                trail.unsupported[w] = so_far[w] & row[w]
+                union |= trail.unsupported[w]
+            trail.counters[0].effort += len(row)
             if union == 0:
                 return False
-            so_far = trail.doomed
+            so_far = trail.unsupported
     return True
 
 
 @kernel
 def propagate(graph: Conflicts, trail: Trail) -> int:
     """Apply the rules until nothing more follows, there is a dead end, or the step's effort is spent."""
-    counters, parts = counters_of(trail.cells), len(graph.reach)
+    counters, parts = trail.counters[0], len(graph.reach)
     while counters.effort < STEP:
         if counters.propagated < counters.assigned:
             literal = trail.literals[unsigned(counters.propagated)]
@@ -206,7 +195,7 @@ def propagate(graph: Conflicts, trail: Trail) -> int:
             if literal & 1:
                 fine = _check_sets(graph, trail, literal >> 1)
             else:
-                fine = _drop_all(trail, graph.rows[literal >> 1], literal >> 1 << 2 | RIVAL)
+                fine = _drop_all(trail, graph.rows[literal >> 1], literal >> 1 << 2 | CONFLICT)
             if not (fine and _check_clauses(trail, literal ^ 1)):
                 return DEAD_END
             continue
@@ -218,19 +207,20 @@ def propagate(graph: Conflicts, trail: Trail) -> int:
         if part >= 0:
             clear_bit(trail.stale, part)
             if trail.left[part] & COUNT_MASK > 1 and _find_unsupported(graph, trail, part):
-                _drop_all(trail, trail.doomed, part << 2 | UNSUPPORTED)  # a taken vertex has support
+                _drop_all(trail, trail.unsupported, part << 2 | UNSUPPORTED)  # a taken vertex has support
     return PAUSED
 
 
 @kernel
 def _begin(sets: Sets, live: Flags, trail: Trail) -> None:
+    """Fill the sets, drop the vertices that are not live, and take each that is alone in its part."""
     for number in range(len(trail.left)):
         for v in sets.members[sets.starts[number] : sets.starts[number + 1]]:
             trail.left[number] += v << SUM_SHIFT | 1
     for v in range(len(live)):
         part = trail.held.members[trail.held.starts[v]]
         if not live[v] or sets.starts[part + 1] - sets.starts[part] == 1:
-            assign(trail, 2 * v + (not live[v]), np.int64(NO_REASON))
+            assign(trail, 2 * v + (not live[v]), NO_REASON)
 
 
 def propagated(graph: Conflicts, sets: Sets, live: Flags) -> Steps[Trail | None]:
@@ -240,7 +230,7 @@ def propagated(graph: Conflicts, sets: Sets, live: Flags) -> Steps[Trail | None]
     """
     order = len(live)
     trail = Trail(
-        cells=np.zeros(len(Counters._fields_), np.int64),
+        counters=np.zeros(1, _COUNTERS),
         literals=np.empty(order, np.int64),
         holds=np.zeros(2 * order, np.bool_),
         live=full_row(order),
@@ -249,15 +239,15 @@ def propagated(graph: Conflicts, sets: Sets, live: Flags) -> Steps[Trail | None]
         held=sets.holding(order),
         left=np.zeros(len(sets.starts) - 1, np.int64),
         stale=full_row(len(graph.reach)),
-        doomed=full_row(order),
+        unsupported=full_row(order),
         watches=np.zeros(2 * order, np.int32),
         clauses=np.empty(0, np.int32),
     )
     _begin(sets, live, trail)
-    counters, status = Counters.from_buffer(trail.cells.data), PAUSED
+    counters, status = trail.counters[0], PAUSED
     while status == PAUSED:
-        counters.effort = 0
+        counters["effort"] = 0
         status = propagate(graph, trail)
-        yield counters.effort + 3 * CALL
+        yield int(counters["effort"]) + 3 * CALL
     live &= unpack(trail.live, order)
     return trail if status == SETTLED else None
