@@ -178,8 +178,9 @@ def scattered():
     return gg.as_partite(part[:, None] != part, [range(p, order, parts) for p in range(parts)])
 
 
-def test_a_limit_holds_while_a_large_graph_is_packed(scattered):
-    stopped = gg.solve(scattered, time_limit=1e-9)
+def test_a_limit_holds_while_a_large_graph_is_packed(scattered, work):
+    work.fake_the_clock()
+    stopped = gg.solve(scattered, time_limit=0.0015)
     assert (stopped.status, stopped.nodes) == ("time_limit", 0)
     assert len(gg.find_clique(scattered)) == 90
 
@@ -199,9 +200,10 @@ def test_packing_goes_on_after_ctrl_c(scattered, monkeypatch):
     assert gg.find_clique(scattered, weight=weight) == tuple(range(6210, 6300))
 
 
-def test_a_sparse_graph_with_scattered_parts_is_searched_as_it_is(monkeypatch):
+def test_a_sparse_graph_with_scattered_parts_is_searched_as_it_is(monkeypatch, work):
     graph = gg.as_partite(nx.circulant_graph(30_000, [1, 2]), [range(p, 30_000, 3) for p in range(3)])
     monkeypatch.delattr(Sparse, "induced")
-    stopped = gg.solve(graph, task="count", time_limit=1e-9)
+    work.fake_the_clock()
+    stopped = gg.solve(graph, task="count", time_limit=0.0005)
     assert stopped.status == "time_limit"
     assert 0 < stopped.count < gg.count_cliques(graph) == 30_000

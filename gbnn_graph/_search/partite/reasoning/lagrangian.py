@@ -74,7 +74,7 @@ class _Memory(NamedTuple):
     multipliers: Matrix[np.float64]  # at each depth
     constraints: _Constraints  # the live vertices of each part, then of each group that spans two parts
     group_of: Indices  # for each constraint after the parts
-    reduced: Floats
+    reduced: Floats  # the reduced weight of each vertex
     fractions: Floats
     scales: Floats  # for each group, what this round has divided its fractions by
     least_scales: Floats  # and the scale that would bring its multiplier down to zero
@@ -147,11 +147,8 @@ def _bound(weights: Array, memory: _Memory, multipliers: Array, parts: int, coun
 @inline
 def _improve_multipliers(memory: _Memory, live: Words, multipliers: Array, parts: int, count: int) -> None:
     """One round of scaling, at the present temperature."""
-    fractions, members, temperature = (
-        memory.fractions,
-        memory.constraints.members,
-        memory.counters[0].temperature,
-    )
+    fractions, members = memory.fractions, memory.constraints.members
+    temperature = memory.counters[0].temperature
     for v in members[: memory.constraints.starts[parts]]:
         fractions[v] = math.exp(max(memory.reduced[v] / temperature, -_MOST_EXPONENT)) * has_bit(live, v)
     for constraint in range(parts, count):
@@ -231,9 +228,8 @@ def _advance(graph: Conflicts, groups: Sets, weights: Floats, memory: _Memory, l
             if depth:
                 clear_bit(memory.live[depth - 1], memory.taken[depth - 1])
             continue
-        for v in memory.constraints.members[
-            :candidates
-        ]:  # drop each that would bring the bound under the target
+        # A vertex is dropped if taking it would bring the bound under the target.
+        for v in memory.constraints.members[:candidates]:
             if memory.reduced[v] < -gap:
                 clear_bit(live, v)
         if _cool(memory, bound, parts):
@@ -280,9 +276,8 @@ def search(
     memory.live[0] = pack(live)
     counters = memory.counters[0]
     shortfalls = np.sort(-scale.weights[live & (scale.weights < 0)])
-    counters["hottest"] = counters["temperature"] = (
-        shortfalls[len(shortfalls) // 2] / 8 if len(shortfalls) else 1.0
-    )
+    hottest = shortfalls[len(shortfalls) // 2] / 8 if len(shortfalls) else 1.0
+    counters["hottest"] = counters["temperature"] = hottest
     counters["target"] = np.minimum.reduceat(scale.weights, graph.bounds[:-1]).sum() * (1 + _ROUNDING)
     gap_at_start = math.inf
     while counters["depth"] >= 0:
@@ -296,7 +291,7 @@ def search(
                 break
             if gap < gap_at_start / 2:
                 counters["depth"], counters["rounds"], gap_at_start = 0, 0, gap
-                counters["temperature"] = counters["hottest"]
+                counters["temperature"] = hottest
         allowance.nodes -= _advance(graph, groups, scale.weights, memory, allowance.nodes)
         if counters["status"] == _AT_CLIQUE:
             report(memory.constraints.members[None, :parts])
@@ -307,9 +302,9 @@ def search(
 class _Scale:
     """The scale on which the kernel works, and how far its floats can be trusted.
 
-    Its weights are floats of about -1 to 0, with 0 for the heaviest vertex of each part.
-    Each allowance for rounding is in proportion to the terms of the sum in hand, so that a huge penalty on
-    some vertices blurs no comparison among the others.
+    Its weights are floats of about -1 to 0, with 0 for the heaviest vertex of each part. Each margin for
+    rounding is in proportion to the terms of the sum in hand, so that a huge penalty on some vertices blurs
+    no comparison among the others.
     """
 
     def __init__(self, graph: Conflicts, weights: Array) -> None:
