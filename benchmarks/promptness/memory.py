@@ -90,7 +90,7 @@ def _sizing(*arguments):
 
 
 CALLS = {
-    **{f"retrieve, {name}": partial(_retrieving, name) for name in ("likeliest", "ff", "algorithm2", "mcqd")},
+    **{f"retrieve, {name}": partial(_retrieving, name) for name in ("likeliest", "ff", "mcqd")},
     **{f"retrieve on two threads, {name}": partial(_retrieving, name, 2) for name in ("fs", "algorithm1")},
     "retrieve, wrong symbols": _wrong_symbols,
     "retrieve, boltzmann": _boltzmann,

@@ -142,7 +142,7 @@ class GBNN:
     def __setstate__(self, state: dict[str, Any]) -> None:
         from gbnn_graph.memory._saving import file_format
 
-        rows = np.require(state["rows"], np.uint64, "CAW")
+        rows = np.require(state["rows"], np.uint64, ["C", "A", "W"])
         self._network = file_format.network_from(
             state["sizes"], rows, state["stored"], lambda name, *_: state.get(name)
         )

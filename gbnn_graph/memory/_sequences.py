@@ -54,7 +54,7 @@ def _end_to_end(rows: Any, size: int, what: str) -> tuple[Indices, Indices]:
             f"{cell.item() if isinstance(cell, np.generic) else cell!r} is not a whole number "
             f"from 0 to {size - 1}"
         )
-    return np.require(values, np.int64, "CAW"), starts
+    return np.require(values, np.int64, ["C", "A", "W"]), starts
 
 
 @kernel

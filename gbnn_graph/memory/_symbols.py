@@ -129,7 +129,7 @@ def _checked(array: Array, sizes: Indices, erased: Flags | None, hint: str) -> I
         row, cluster = np.argwhere(~good)[0].tolist()
         _symbol(array[row, cluster], row, cluster, sizes.item(cluster), hint)
     if erased is None:
-        return np.require(array, np.int64, "CAW")
+        return np.require(array, np.int64, ["C", "A", "W"])
     symbols = np.full(array.shape, ERASED, np.int64)
     np.copyto(symbols, array, casting="unsafe", where=~erased)
     return symbols
@@ -146,7 +146,7 @@ def as_messages(messages: Any, sizes: Indices) -> Indices:
     if (single := _plain_row(messages, sizes, 0)) is not None:
         return single
     if _is_plain(messages, sizes, 0):
-        return np.require(messages, np.int64, "CAW")
+        return np.require(messages, np.int64, ["C", "A", "W"])
     rows = _rows(as_batch(messages), len(sizes), "message")
     if isinstance(rows, np.ndarray) and rows.dtype.kind in "biuf":
         return _checked(rows, sizes, None, "")
@@ -175,7 +175,7 @@ def as_probes(probes: Any, sizes: Indices, erased: Any = None, what: str = "prob
     """Many probes. None, -1 or the mask `erased` erases a symbol, and a set blurs it."""
     rows = _rows(_listed(probes, f"a {what}"), len(sizes), what)
     if erased is None and _is_plain(rows, sizes, ERASED):
-        return Probes(np.require(rows, np.int64, "CAW"), *_NO_BLURS)
+        return Probes(np.require(rows, np.int64, ["C", "A", "W"]), *_NO_BLURS)
     mask = as_mask(erased, (len(rows), len(sizes)))
     starts, members = [0], []
     if isinstance(rows, np.ndarray) and rows.dtype.kind in "biuf":

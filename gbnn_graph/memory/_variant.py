@@ -36,7 +36,7 @@ class Variant:
         return {"sizes": self.sizes, "rows": rows, "stored": self.stored, "order": self._order}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        rows = np.require(state["rows"], np.uint64, "CAW")
+        rows = np.require(state["rows"], np.uint64, ["C", "A", "W"])
         self._network, self._order = Network(state["sizes"], rows, state["stored"]), state["order"]
 
     def __repr__(self) -> str:

@@ -39,7 +39,7 @@ def _timed(step: Callable[[Chunk], None], chunks: list[Chunk], threads: int) -> 
 
 def _settled(chunks: list[Chunk], threads: int) -> tuple[list[Chunk], float]:
     """Run sum-of-max. Return the probes that have time left, as chunks, and the seconds that it took."""
-    from gbnn_graph.memory._retrieval.sum_of_max import settle_chunk
+    from gbnn_graph.memory._retrieval.sum_of_max import settle_chunk  # which the default method does not need
 
     rest: list[Chunk] = []
     return rest, _timed(lambda chunk: rest.extend(settle_chunk(chunk)), chunks, threads)
