@@ -20,6 +20,7 @@ from concurrent.futures import CancelledError
 from dataclasses import replace
 from pathlib import Path
 from time import perf_counter
+from typing import Any
 
 from gbnn_graph.bench._program import describe_exit
 from gbnn_graph.bench._rows import ANSWERED, Question, Row, printable, question_of
@@ -28,6 +29,7 @@ from gbnn_graph.bench._worker import PAUSE, RESUME, SO_FAR, START, Outcome
 from gbnn_graph.errors import InputError
 
 _LOOK_SECONDS = 0.02
+_LOOKS_PER_LISTING = 5
 _COMPILE_SECONDS = 900.0
 _THREAD_VARIABLES = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS")
 _SERVE = (
@@ -43,17 +45,27 @@ _GRACE_SECONDS = 1.0
 _NOTE_LENGTH = 300
 
 
-def _resident_megabytes(pid: int) -> float:
-    """The memory of a process and its descendants. Any of them may end while they are counted."""
-    import psutil
+class _ProcessTree:
+    """A process and its descendants, any of which may end while they are counted."""
 
-    total = 0
-    with contextlib.suppress(psutil.Error):
-        root = psutil.Process(pid)
-        for process in (root, *root.children(recursive=True)):
+    def __init__(self, pid: int) -> None:
+        self._pid, self._looks = pid, 0
+        self._members: list[Any] = []
+
+    def megabytes(self) -> float:
+        """Their resident memory. Finding them reads every process of the machine, so most looks skip that."""
+        import psutil
+
+        if self._looks % _LOOKS_PER_LISTING == 0:
+            with contextlib.suppress(psutil.Error):
+                root = psutil.Process(self._pid)
+                self._members = [root, *root.children(recursive=True)]
+        self._looks += 1
+        total = 0
+        for process in self._members:
             with contextlib.suppress(psutil.Error):
                 total += process.memory_info().rss
-    return total / 1e6
+        return total / 1e6
 
 
 class Process:
@@ -98,9 +110,6 @@ class Process:
     def usable(self) -> bool:
         return self.alive and self._worker.poll() is None
 
-    def _megabytes(self) -> float:
-        return _resident_megabytes(self._worker.pid)
-
     def _crash(self) -> Outcome:
         said = b""
         with contextlib.suppress(subprocess.TimeoutExpired):
@@ -112,7 +121,7 @@ class Process:
         how = describe_exit(self._worker.returncode, said.decode(errors="replace"))
         return {"status": "crashed", "note": f"the worker ended with {how}"}
 
-    def _watch(self, seconds: float, megabytes: float, held: float) -> Outcome:
+    def _watch(self, seconds: float, megabytes: float, tree: _ProcessTree, held: float) -> Outcome:
         """Wait for an outcome. Neither the time nor the memory that compiling takes is charged."""
         start = perf_counter()
         paused: tuple[float, float] | None = None
@@ -123,10 +132,10 @@ class Process:
                 if message == START:
                     start = perf_counter()
                 elif message == PAUSE:
-                    paused = perf_counter(), self._megabytes()
+                    paused = perf_counter(), tree.megabytes()
                 elif message == RESUME and paused:
                     start += perf_counter() - paused[0]
-                    held += max(0, self._megabytes() - paused[1])
+                    held += max(0, tree.megabytes() - paused[1])
                     paused = None
                 elif SO_FAR in message:
                     so_far = message[SO_FAR]
@@ -138,7 +147,7 @@ class Process:
             spent = round((paused[0] if paused else perf_counter()) - start, 3)
             if spent > seconds or (paused and perf_counter() - paused[0] > _COMPILE_SECONDS):
                 status, note = "time_limit", f"killed after {spent:.3g} s"
-            elif not paused and (taken := self._megabytes() - held) > megabytes:
+            elif not paused and (taken := tree.megabytes() - held) > megabytes:
                 status, note = "memory_limit", f"killed at {taken:,.0f} MB"
             else:
                 continue
@@ -149,9 +158,10 @@ class Process:
         """Call the worker. If it dies or passes a limit, the outcome says so, and it is no longer alive."""
         try:
             os.truncate(self._log, 0)
-            held = self._megabytes()
+            tree = _ProcessTree(self._worker.pid)
+            held = tree.megabytes()
             self._pipe.send((method, arguments))
-            return self._watch(seconds, megabytes, held)
+            return self._watch(seconds, megabytes, tree, held)
         except (EOFError, OSError):
             return self._crash()
 

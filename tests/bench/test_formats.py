@@ -20,7 +20,7 @@ def test_the_second_format_is_read_and_written_the_same():
 
 @pytest.mark.filterwarnings("ignore:the time limit changed")
 @pytest.mark.parametrize("time_limit", [0.5, 9])
-def test_resuming_a_race_of_the_first_format_loses_no_row(tmp_path, no_plots, time_limit):
+def test_resuming_a_race_of_the_first_format_loses_no_row(tmp_path, no_plots, parent_clock, time_limit):
     shutil.copy(SAMPLES / "format-1/results.csv", tmp_path)
     old = gg.bench.load(tmp_path).rows
     gg.bench.run({"new": KITE}, "networkx", out=tmp_path, time_limit=time_limit)
