@@ -1,22 +1,33 @@
-"""The way from a request to a solver, and from its answer to the caller's labels."""
+"""The way from a caller's arguments to a solver, and from its answer back to the caller's labels.
 
-from collections.abc import Callable, Iterator, Sequence
+`prepare` converts the graph and checks the options. `solve`, `ask` and `iterate` then run the solver.
+"""
+
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
+from gbnn_graph._calls.checked import CheckedCall, require_support
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.blocks import Block, labelled
-from gbnn_graph._runtime.budget import OutOfTime
+from gbnn_graph._runtime.budget import Interrupted, OutOfTime
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Result, Solver, Status
-from gbnn_graph._runtime.tasks import task_of
-from gbnn_graph._runtime.weights import total
-from gbnn_graph._search.problem import Problem, settled
+from gbnn_graph._runtime.tasks import QUESTIONS, Task, of_one_size, task_of
+from gbnn_graph._runtime.vertex_sets import flaw, others
+from gbnn_graph._runtime.weights import Weight, total, weight_array
+from gbnn_graph._search.problem import as_independent_set, candidates, cut_down, settled
+from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.errors import InputError, LimitReached
-from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph.internal import labels_of, partition_of
+from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
+from gbnn_graph.graph.internal import Parts, has_parts, in_fixed_order, labels_of, partition_of
 from gbnn_graph.solvers import auto
+from gbnn_graph.solvers.registry import resolve
+
+Vertices = Iterable[Hashable]
+_Value = TypeVar("_Value")
+
 
 Progress: TypeAlias = Callable[[Result], object] | None
 
@@ -25,21 +36,122 @@ _GRACE = 0.02  # seconds past its limit in which a listing may still hand over w
 _NOTHING_YET = Answer(Status.TIME_LIMIT, nodes=0)
 
 
-def require_support(solver: Solver, request: Request) -> None:
-    """Refuse a request with a task or an option that the solver lacks."""
-    task = task_of(request)
-    for feature, asked, doing in (
-        (task.name, task.stand_in not in solver.supports, task.doing),
-        ("size", request.size is not None, "look for cliques of one size"),
-        ("weight", request.weights is not None and not task.default_weight, "use weights"),
-        ("time_limit", request.time_limit is not None, "keep a time limit"),
-        ("node_limit", request.node_limit is not None, "keep a node limit"),
-        ("threads", request.threads > 1, "use several threads"),
-    ):
-        if asked and feature not in solver.supports:
-            raise InputError(
-                f"the solver {solver.name!r} cannot {doing} (it does not support {feature!r}); 'auto' can"
-            )
+class Call(NamedTuple):
+    """The arguments of `solve` and `iterate`."""
+
+    graph: Graph
+    solver: Solver
+    request: Request
+    build_seconds: float
+    progress: Progress
+
+
+def _indices(graph: Graph, name: str, labels: Vertices) -> tuple[int, ...]:
+    if isinstance(labels, str):
+        raise InputError(f"{name} must be a collection of vertices: write [{labels!r}]")
+    if not isinstance(labels, (tuple, list)):
+        labels = in_fixed_order(labels, name)
+    return tuple(sorted(set(map(labels_of(graph).index, labels)))) if labels else ()
+
+
+def _converted(G: Any, parts: Parts, task: Task) -> Graph:
+    if parts is None and not task.across_parts:
+        return as_graph(G)
+    try:
+        return as_partite(G, parts)
+    except InputError as error:
+        if task.across_parts and task.takes_size:
+            if isinstance(parts, int | np.integer):
+                raise InputError(
+                    f"{error}; for the cliques of {parts} vertices, write size={parts}"
+                ) from None
+            if parts is None and not has_parts(as_graph(G)):
+                raise InputError(f"{error}; for the cliques of k vertices, write size=k") from None
+        raise
+
+
+def _row(task: Task, weight: Weight, size: int | None) -> Task:
+    """The task that these options make of it."""
+    if size is not None:
+        if not task.takes_size:
+            raise InputError(f"the task {task.name!r} takes no size")
+        task = of_one_size(task)
+    if weight is not None and task.weighted_as:
+        return QUESTIONS[task.weighted_as]
+    if weight is not None and not task.optimises:
+        raise InputError(f"the task {task.name!r} takes no weight{'' if size is None else ' with a size'}")
+    return task
+
+
+def _start(graph: Any, request: Request, given: Vertices) -> tuple[int, ...] | None:
+    """The caller's initial set, changed as far as the other options demand, or None if that is no answer."""
+    task, vertices = task_of(request), _indices(graph, "initial", given)
+    if task.counts:
+        raise InputError(f"the task {task.name!r} takes no initial clique")
+    if wrong := flaw(graph, task, vertices):
+        raise InputError(f"initial {wrong} of the graph")
+    request = replace(request, initial=vertices)
+    sought = as_independent_set(graph, request) if task.minimises else request
+    start = sorted({*sought.containing} | ({*(sought.initial or ())} & {*candidates(graph, sought).tolist()}))
+    if task.minimises:
+        return tuple(others(graph, start).tolist())
+    wanted = len(graph.part_names) if task.across_parts else request.size
+    return tuple(start) if wanted in (None, len(start)) else None
+
+
+def prepare(
+    G: Any,
+    parts: Parts,
+    task: Task,
+    solver: str | Solver,
+    *,
+    weight: Weight = None,
+    containing: Vertices = (),
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    size: int | None = None,
+    min_size: int = 1,
+    max_size: int | None = None,
+    excluding: Vertices = (),
+    initial: Vertices | None = None,
+    progress: Progress = None,
+) -> Call:
+    """Convert the graph, check the options, and refuse what the solver cannot do.
+
+    The excluded vertices are cut out of the graph here, unless the task is a cover, for which their edges
+    still count, or unless `containing` contradicts them. `settled` knows of that.
+    """
+    if weight is not None or size is not None:
+        task = _row(task, weight, size)
+    if progress is not None and not callable(progress):
+        raise InputError(f"progress must be a function that takes a Result, not {progress!r}")
+    chosen, start = resolve(solver), clock()
+    try:
+        graph = _converted(G, None if size is not None else parts, task)
+        weight = task.default_weight if weight is None else weight
+        request = Request(
+            task.name,
+            None if weight is None else weight_array(graph, weight, task.across_parts),
+            seconds("time_limit", time_limit),
+            None if node_limit is None else whole_number("node_limit", node_limit),
+            whole_number("threads", threads, 1),
+            _indices(graph, "containing", containing),
+            None if size is None else whole_number("size", size),
+            max(whole_number("min_size", min_size), 1) if task.maximal else 0,
+            None if max_size is None else whole_number("max_size", max_size),
+            _indices(graph, "excluding", excluding),
+        )
+        if initial is not None:
+            request = replace(request, initial=_start(graph, request, initial))
+        if request.excluding and not task.minimises and set(request.excluding).isdisjoint(request.containing):
+            graph, request = cut_down(graph, request, others(graph, request.excluding))
+    except KeyboardInterrupt as interrupt:
+        nothing = Result(Status.TIME_LIMIT, None, None, None, 0, clock() - start, 0.0, chosen.name)
+        raise _with_result(interrupt, nothing) from None
+    if not is_auto(chosen):
+        require_support(chosen, request)
+    return Call(graph, chosen, request, clock() - start, progress)
 
 
 def is_auto(solver: Solver) -> bool:
@@ -93,21 +205,32 @@ def result_of(
     return Result(status, clique, count, weight, nodes, build, searching, solver.name, bound)
 
 
-def left_by(interrupt: KeyboardInterrupt) -> Answer:
-    """Take the answer that a search has left on the interrupt; see `Budget.reporting`."""
-    return vars(interrupt).pop("answer", _NOTHING_YET)
+def _so_far(interrupt: KeyboardInterrupt) -> Answer:
+    return interrupt.answer if isinstance(interrupt, Interrupted) else _NOTHING_YET
 
 
-def solve(
-    graph: Graph,
-    solver: Solver,
-    request: Request,
-    build: float,
-    progress: Progress = None,
-    search: Callable[[Graph, Request], Answer] | None = None,
-) -> Result:
-    """Answer a request. `build` is the time already spent on converting, and `search` replaces the solver."""
-    start = clock()
+def _with_result(interrupt: KeyboardInterrupt, result: Result) -> KeyboardInterrupt:
+    """Ctrl-C as the caller gets it."""
+    original: Any = interrupt.original if isinstance(interrupt, Interrupted) else interrupt
+    original.result = result
+    return original
+
+
+def solve(graph: Graph, solver: Solver, request: Request, build: float, progress: Progress = None) -> Result:
+    """Answer a request. `build` is the time already spent on converting."""
+
+    def search(request: Request) -> tuple[None, Answer]:
+        if is_auto(solver):
+            return None, solver.solve(graph, request)
+        return None, CheckedCall(graph, solver, request).solve()
+
+    return ask(Call(graph, solver, request, build, progress), search)[1]
+
+
+def ask(call: Call, search: Callable[[Request], tuple[_Value, Answer]]) -> tuple[_Value | None, Result]:
+    """Run a search that gives a value beside its answer. The value is None if no search was finished."""
+    graph, solver, request, build, progress = call
+    start, value = clock(), None
     told: Result | None = None
 
     def report(answer: Answer) -> bool:
@@ -115,23 +238,20 @@ def solve(
         told = result_of(graph, solver, request, answer, build, clock() - start)
         return bool(progress and progress(told))
 
-    asked = request if progress is None else replace(request, progress=report)
     try:
-        if search or is_auto(solver):
-            answer = settled(graph, asked) or (search or solver.solve)(graph, asked)
-        else:
-            require_support(solver, asked)
-            answer = settled(graph, asked) or Problem(graph, solver, asked).solve()
+        if (answer := settled(graph, request)) is None:
+            value, answer = search(request if progress is None else replace(request, progress=report))
     except OutOfTime:
         answer = _NOTHING_YET
     except KeyboardInterrupt as interrupt:
-        left = result_of(graph, solver, request, left_by(interrupt), build, clock() - start)
-        vars(interrupt)["result"] = told if told and left.clique is None and not left.count else left
-        raise
+        left = result_of(graph, solver, request, _so_far(interrupt), build, clock() - start)
+        raise _with_result(
+            interrupt, told if told and left.clique is None and not left.count else left
+        ) from None
     result = result_of(graph, solver, request, answer, build, clock() - start)
     if progress and result.clique is not None and (told is None or told.clique != result.clique):
         progress(result)  # the last better clique, which ended the search before it could be reported
-    return result
+    return value, result
 
 
 def _cliques(graph: Graph, solver: Solver, request: Request) -> Cliques:
@@ -140,8 +260,8 @@ def _cliques(graph: Graph, solver: Solver, request: Request) -> Cliques:
             yield from [answer.clique or ()] * (answer.count or 0)
             return answer
         if is_auto(solver):
-            return (yield from auto.batches(graph, request))
-        return (yield from Problem(graph, solver, request).iterate())
+            return (yield from auto.listing(graph, request))
+        return (yield from CheckedCall(graph, solver, request).iterate())
     except OutOfTime:
         return Answer(Status.TIME_LIMIT)
 
@@ -177,8 +297,7 @@ def iterate(
             answer = stop.value
             break
         except KeyboardInterrupt as interrupt:
-            vars(interrupt)["result"] = so_far(left_by(interrupt), spent + clock() - start)
-            raise
+            raise _with_result(interrupt, so_far(_so_far(interrupt), spent + clock() - start)) from None
         finally:
             spent += clock() - start
         count += len(rows)

@@ -11,6 +11,7 @@ from functools import partial
 import numpy as np
 
 from gbnn_graph._calls import dispatch
+from gbnn_graph._calls.checked import require_support
 from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._kernels.bits import unpack
 from gbnn_graph._kernels.clock import clock
@@ -120,7 +121,7 @@ def count_on(executor: Executor, graph: Graph, solver: Solver, request: Request,
         raise InputError(f"only the task 'count' can be split over an executor, not {request.task!r}")
     if request.time_limit is not None or request.node_limit is not None:
         raise InputError("a count on an executor takes no time_limit or node_limit")
-    dispatch.require_support(solver, request)
+    require_support(solver, request)
     start, plain = clock(), bare(graph)
     results = _gather(executor, (plain, solver, request), _pieces(plain, request.containing))
     count, told = sum(r.count or 0 for r in results), [r.nodes for r in results if r.nodes is not None]

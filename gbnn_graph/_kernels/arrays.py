@@ -26,7 +26,7 @@ LANES = 16
 Weight = TypeVar("Weight", np.int64, np.float64)
 
 
-def record(**fields: type) -> np.dtype[np.void]:
+def record(**fields: type | tuple[type, int]) -> np.dtype[np.void]:
     """The type of a record with named fields, in which a kernel keeps its scalars between two calls.
 
     A kernel writes ``state[0].depth``, and Python ``state[0]["depth"]``.

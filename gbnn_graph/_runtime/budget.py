@@ -21,6 +21,16 @@ class OutOfTime(Exception):
     """The time ran out while a search was being set up. The library reports it as ``time_limit``."""
 
 
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C has ended a search. The library raises the `original` again, with the answer as its result."""
+
+    def __init__(self, original: KeyboardInterrupt, answer: Answer) -> None:
+        self.original: KeyboardInterrupt = (
+            original.original if isinstance(original, Interrupted) else original
+        )
+        self.answer = answer
+
+
 class _Reporter:
     """The block of `Budget.reporting`."""
 
@@ -35,7 +45,7 @@ class _Reporter:
     def __exit__(self, _type: object, error: BaseException | None, _traceback: object) -> None:
         self.budget.reporter = None
         if isinstance(error, KeyboardInterrupt):
-            vars(error)["answer"] = self.so_far()  # the library turns it into the caller's `result`
+            raise Interrupted(error, self.so_far()) from None
 
     def poll(self) -> None:
         budget, best = self.budget, self.incumbent.best

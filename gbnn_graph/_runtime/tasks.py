@@ -10,7 +10,6 @@ class Task(NamedTuple):
 
     name: str
     doing: str  # completes the message "the solver cannot ..."
-    search: str  # which of the searches of `auto` answers it
     kind: str = "clique"  # what it is about: a "clique", an "independent set" or a "vertex cover"
     across_parts: bool = False  # it is about cliques with one vertex from every part, so it needs parts
     maximal: bool = False  # it is about cliques that no vertex can join
@@ -35,30 +34,25 @@ TASKS = _by_name(
     Task(
         "first",
         "find a clique across the parts",
-        "partite",
         across_parts=True,
         takes_size=True,
         weighted_as="heaviest",
         stand_in="maximum",
     ),
-    Task("count", "count cliques", "partite", across_parts=True, counts=True, takes_size=True),
+    Task("count", "count cliques", across_parts=True, counts=True, takes_size=True),
     Task(
         "heaviest",
         "find the heaviest clique across the parts",
-        "partite",
         across_parts=True,
         optimises=True,
         default_weight="weight",
     ),
-    Task("maximum", "find a maximum clique", "maximum", optimises=True),
-    Task("maximal", "count maximal cliques", "listing", maximal=True, counts=True, takes_size=True),
-    Task(
-        "independent-set", "find a maximum independent set", "independent", "independent set", optimises=True
-    ),
+    Task("maximum", "find a maximum clique", optimises=True),
+    Task("maximal", "count maximal cliques", maximal=True, counts=True, takes_size=True),
+    Task("independent-set", "find a maximum independent set", "independent set", optimises=True),
     Task(
         "vertex-cover",
         "find a minimum vertex cover",
-        "independent",
         "vertex cover",
         optimises=True,
         stand_in="independent-set",
@@ -67,16 +61,16 @@ TASKS = _by_name(
 
 #: The tasks, and the questions that only a plain function asks. A listing counts what it yields.
 QUESTIONS = TASKS | _by_name(
-    Task("iterate", "list cliques", "partite", across_parts=True, counts=True, takes_size=True),
-    Task("iterate-maximal", "list maximal cliques", "listing", maximal=True, counts=True),
-    Task("iterate-maximum", "list maximum cliques", "listing", counts=True, optimises=True),
-    Task("count-by-size", "count the cliques of every size", "listing", counts=True),
+    Task("iterate", "list cliques", across_parts=True, counts=True, takes_size=True),
+    Task("iterate-maximal", "list maximal cliques", maximal=True, counts=True),
+    Task("iterate-maximum", "list maximum cliques", counts=True, optimises=True),
+    Task("count-by-size", "count the cliques of every size", counts=True),
 )
 
 
 def of_one_size(task: Task) -> Task:
     """The same question about the cliques of a given size."""
-    return task._replace(search="listing", across_parts=False, weighted_as=None, stand_in=None)
+    return task._replace(across_parts=False, weighted_as=None, stand_in=None)
 
 
 def task_of(request: Request) -> Task:

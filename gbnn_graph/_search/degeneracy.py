@@ -37,7 +37,7 @@ def _arrays(adjacency: Adjacency) -> tuple[Words, Indices, Array]:
 def _neighbors(rows: Words, starts: Indices, targets: Array, v: int) -> tuple[int, int]:
     """The range of `targets` that holds the neighbours of v. A bit row is first unpacked there."""
     if len(rows):
-        return 0, list_bits(rows[v], np.int64(0), len(rows), targets, np.int64(0))
+        return 0, list_bits(rows[v], 0, len(rows), targets, 0)
     return starts[v], starts[v + 1]
 
 
@@ -83,19 +83,9 @@ def _peel(rows: Rows, starts: Indices, targets: Vector[np.int32], queue: _Queue,
     return done
 
 
-def degrees_of(adjacency: Adjacency, budget: Budget) -> Indices:
-    """A new array with the degree of each vertex."""
-    if isinstance(adjacency, Sparse):
-        return adjacency.degrees()
-    rows, degrees = adjacency.rows(), np.empty(adjacency.order, np.int64)
-    for block in blocks(len(rows), rows.shape[1] // 8, budget):
-        np.bitwise_count(rows[block]).sum(axis=1, out=degrees[block])
-    return degrees
-
-
 def peeling_order(adjacency: Adjacency, budget: Budget) -> tuple[Indices, Indices]:
     """The vertices, last removed first, and how many neighbours each has before it in that order."""
-    degrees = degrees_of(adjacency, budget)
+    degrees = adjacency.degrees(budget.check)
     queue = _Queue(np.empty_like(degrees), np.empty_like(degrees), degrees, np.bincount(degrees).cumsum())
     in_slices(_enqueue, len(degrees), budget, queue)
     in_slices(_peel, len(degrees), budget, *_arrays(adjacency), queue)

@@ -1,25 +1,34 @@
-"""What stands between a request and a solver that cannot take it as it is, or whose answers need checking."""
+"""The one place where a graph is cut down to the vertices that a request leaves to choose from.
 
-import operator
+A search then sees a plain problem: its vertices are 0..n-1, none is fixed or excluded, and all weights are
+positive integers. `Problem` also knows the way back from that search's answer.
+"""
+
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Indices
-from gbnn_graph._kernels.clock import clock
+from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Solver, Status
-from gbnn_graph._runtime.tasks import QUESTIONS, task_of
-from gbnn_graph._runtime.vertex_sets import compatible_with, flaw, is_clique, is_independent, others
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.protocol import Answer, Request, Status
+from gbnn_graph._runtime.tasks import task_of
+from gbnn_graph._runtime.vertex_sets import compatible_with, is_clique, is_independent, others
 from gbnn_graph._runtime.weights import total
-from gbnn_graph.errors import SolverError
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import induced, partition_of
+from gbnn_graph.graph.internal import Adjacency, Dense, Sparse, adjacency_of, induced, partition_of
+
+#: Stands for a weight of 1 on every vertex.
+UNIT_WEIGHTS = np.empty(0, np.int64)
 
 _NONE = Answer(Status.NONE, count=0)
-_GRACE = 0.05  # seconds
+_NO_SET_UP = 64  # So few vertices are searched as they are.
+_SMALL = 128  # So few vertices are searched sooner than the rules for independent sets are set up.
+# A graph is nearly complete if a vertex misses this many others on average, or one in a hundred.
+_FEW_MISSING = 6
 
 
 def admits(request: Request, size: int) -> bool:
@@ -52,164 +61,162 @@ def settled(graph: Any, request: Request) -> Answer | None:
     return None
 
 
-def _as_independent_set(graph: Graph, request: Request) -> Request:
+def candidates(graph: Graph, request: Request) -> Indices:
+    """The vertices that a clique or an independent set may add to the fixed ones, in rising order.
+
+    Across parts the fixed vertices are among them, each alone in its part.
+    """
+    task, fixed = task_of(request), request.containing
+    needs_weight = request.weights is not None and not task.across_parts
+    if not (fixed or request.excluding or needs_weight):
+        return np.arange(len(graph))
+    allowed = compatible_with(graph, task, fixed)
+    if request.excluding:
+        allowed[list(request.excluding)] = False
+    if request.weights is not None and needs_weight:
+        allowed &= request.weights > 0
+    if task.across_parts:
+        allowed[list(fixed)] = True
+    return allowed.nonzero()[0]
+
+
+def cut_down(
+    graph: Graph, request: Request, kept: Indices, check: Callable[[], None] = lambda: None
+) -> tuple[Any, Request]:
+    """The subgraph on the rising vertices `kept`, with labels and parts, and the request in its indices.
+
+    Fixed vertices that are not kept count towards the sizes that are asked for. `check` may raise to give up.
+    """
+
+    def moved(vertices: Sequence[int]) -> tuple[int, ...]:
+        return tuple(np.flatnonzero(np.isin(kept, vertices)).tolist())
+
+    containing = moved(request.containing)
+    outside = len(request.containing) - len(containing)
+    return induced(graph, kept, check), replace(
+        request,
+        weights=None if request.weights is None else request.weights[kept],
+        containing=containing,
+        excluding=(),
+        initial=None if request.initial is None else moved(request.initial),
+        size=None if request.size is None else request.size - outside,
+        min_size=max(request.min_size - outside, 0),
+        max_size=None if request.max_size is None else request.max_size - outside,
+    )
+
+
+def with_choices_made(graph: Any, request: Request, check: Callable[[], None]) -> Any:
+    """A partite graph without the vertices that are excluded, or that share a part with a fixed one."""
+    part, fixed = partition_of(graph).part, list(request.containing)
+    rivals = np.bincount(part[fixed], minlength=len(graph.part_names))[part]
+    rivals[fixed] -= 1
+    rivals[list(request.excluding)] = 1
+    return induced(graph, np.flatnonzero(rivals == 0), check) if rivals.any() else graph
+
+
+def as_independent_set(graph: Graph, request: Request) -> Request:
     """The request for what a vertex cover leaves out."""
     initial = None if request.initial is None else tuple(others(graph, request.initial).tolist())
     swapped: dict[str, Any] = {"containing": request.excluding, "excluding": request.containing}
     return replace(request, task="independent-set", initial=initial, **swapped)
 
 
-class Problem:
-    """A request in the form that one solver can take, and the way back from that solver's answer.
+def left_out_by(graph: Graph, request: Request, answer: Answer) -> Answer:
+    """Turn an independent set and its bound into a vertex cover and its bound, or the other way."""
+    vertices = None if answer.clique is None else others(graph, answer.clique).tolist()
+    bound = None if answer.bound is None else total(request.weights, range(len(graph))) - answer.bound
+    return replace(answer, clique=vertices, bound=bound)
 
-    A vertex cover is sought as the independent set that it leaves out. A solver that does not support
-    "containing" gets the subgraph `kept` of the vertices that can still be chosen, as does any search for an
-    independent set. Across parts that includes the fixed vertices, each alone in its part. Otherwise they
-    stay `outside`, and are added to the answer.
+
+def _whole_weights(floats: Array) -> tuple[Indices, int]:
+    """Positive floats times a power of two, rounded up to 61 bits of their sum; and the exponent.
+
+    A sum of integers is exact in any order.
+    """
+    power = 61 - math.frexp(floats.sum())[1]
+    return np.maximum(np.ceil(np.ldexp(floats, power)), 1).astype(np.int64), power
+
+
+class Problem:
+    """What a request leaves to search for. Its vertex i is the graph's vertex ``kept[i]``.
+
+    A vertex cover is sought as the independent set that it leaves out. Searches that answer one request
+    together share a `budget`.
+
+    Attributes
+    ----------
+    weights : ndarray of int64
+        Positive, or `UNIT_WEIGHTS`. Floats are scaled by ``2 ** power``, and `power` is None for integers.
+    incumbent : Incumbent
+        For a search for the best set. Like `weights`, it leaves out the fixed vertices.
     """
 
-    def __init__(self, graph: Graph, solver: Solver, request: Request, *, checks: bool = True) -> None:
-        start, budget = clock(), Budget(request)
-        self.whole, self.asked, self.solver, self.checks = graph, request, solver, checks
-        if task_of(request).minimises:
-            request = _as_independent_set(graph, request)
-        self.graph, self.task = graph, task_of(request)
-        self.kept: Indices | None = None
-        self.outside: Sequence[int] = ()
-        if "containing" not in solver.supports or self.task.kind != "clique":
-            request = self._cut_down(request, budget)
-        self.reduced = request
-        self.request = self._for_solver(request)
-        self.seconds = clock() - start
+    def __init__(self, graph: Graph, request: Request, budget: Budget | None = None) -> None:
+        self.graph, self.budget = graph, budget or Budget(request)
+        self.is_cover = task_of(request).minimises
+        self.request = request = as_independent_set(graph, request) if self.is_cover else request
+        self.task, self.fixed = task_of(request), request.containing
+        self.kept = candidates(graph, request)
+        self.weights, self.power = UNIT_WEIGHTS, None
+        if request.weights is not None and not self.task.across_parts:
+            self.weights = request.weights[self.kept]
+            if self.weights.dtype.kind == "f":
+                self.weights, self.power = _whole_weights(self.weights)
+        self._subgraph = adjacency_of(graph) if len(self.kept) == len(graph) else None
+        self.incumbent = Incumbent()
+        if not self.task.across_parts:
+            self._offer_a_start()
 
-    def _cut_down(self, request: Request, budget: Budget) -> Request:
-        fixed, weights, task = request.containing, request.weights, self.task
-        # A weightless vertex can be in one of several heaviest cliques, so a listing keeps it.
-        useless = None if weights is None or task.across_parts or task.counts else weights <= 0
-        if not fixed and not request.excluding and (useless is None or not useless.any()):
-            return request
-        allowed = compatible_with(self.graph, task, fixed)
-        allowed[list(request.excluding)] = False
-        if useless is not None:
-            allowed &= ~useless
-        if task.across_parts:
-            allowed[list(fixed)] = True
-        else:
-            self.outside = fixed
-        self.kept = kept = np.flatnonzero(allowed)
-        # A small graph is cut down whatever the limit, so that the solver can still give its first answer.
-        patient = clock() + _GRACE
-        self.graph = induced(self.graph, kept, lambda: budget.check() if clock() > patient else None)
-        initial, given = request.initial, len(self.outside)
-        return replace(
-            request,
-            weights=None if weights is None else weights[kept],
-            time_limit=budget.seconds_left,
-            containing=(),
-            excluding=(),
-            initial=None if initial is None else tuple(np.flatnonzero(np.isin(kept, initial)).tolist()),
-            size=None if request.size is None else request.size - given,
-            min_size=max(request.min_size - given, 0),
-            max_size=None if request.max_size is None else request.max_size - given,
-        )
+    def _offer_a_start(self) -> None:
+        request, weights, incumbent = self.request, self.weights, self.incumbent
+        if request.size is not None:  # Act as if a clique one short of it were known.
+            incumbent.ceiling = request.size - len(self.fixed)
+            incumbent.offer([], incumbent.ceiling - 1)
+        elif request.initial is not None:
+            start = np.flatnonzero(np.isin(self.kept, request.initial)).tolist()
+            incumbent.offer(start, total(weights if len(weights) else None, start))
+        if len(self.kept) > _NO_SET_UP and self.task.kind == "clique":  # The time may run out in the set-up.
+            heaviest = int(weights.argmax()) if len(weights) else 0
+            incumbent.offer([heaviest], weights.item(heaviest) if len(weights) else 1)
 
-    def _for_solver(self, request: Request) -> Request:
-        supports = self.solver.supports
-        task = next(name for name in (request.task, self.asked.task, self.task.stand_in) if name in supports)
-        initial = request.initial if "initial" in supports else None
-        if initial is not None and QUESTIONS[str(task)].minimises:
-            initial = tuple(others(self.graph, initial).tolist())
-        return replace(
-            request,
-            task=str(task),
-            weights=None if request.weights is None else request.weights.copy(),  # the solver may change it
-            initial=initial,
-            progress=self._relay(request.progress) if request.progress and "progress" in supports else None,
-        )
+    def subgraph(self) -> Adjacency:
+        """The edges among the kept vertices. Raises `OutOfTime` at the time limit."""
+        if self._subgraph is None:
+            self._subgraph = adjacency_of(self.graph).induced(self.kept, self.budget.check)
+        return self._subgraph
 
-    def _relay(self, progress: Callable[[Answer], bool]) -> Callable[[Answer], bool]:
-        return lambda answer: progress(self._lifted(answer))
-
-    def _fault(self, what: str) -> SolverError:
-        return SolverError(f"the solver {self.solver.name!r} {what}")
-
-    def _checked(self, found: Sequence[int]) -> Sequence[int]:
-        if not self.checks:
-            return found
-        try:
-            vertices = [operator.index(v) for v in found]
-        except TypeError:
-            raise self._fault(f"gave {found!r}, not vertex indices") from None
-        if wrong := flaw(self.graph, task_of(self.request), vertices):
-            raise self._fault(f"gave {vertices}, which {wrong}")
-        if not admits(self.request, len(vertices)):
-            raise self._fault(f"gave {vertices}, which has the wrong size")
-        if not set(vertices).issuperset(self.request.containing):
-            raise self._fault(f"supports 'containing', but gave {vertices} for {self.request.containing}")
-        return vertices
-
-    def _in_whole(self, vertices: Sequence[int]) -> Sequence[int]:
-        return vertices if self.kept is None else [*self.outside, *self.kept[list(vertices)].tolist()]
-
-    def _lifted(self, answer: Answer) -> Answer:
-        """The solver's answer, checked, as an answer to what was asked."""
-        if not isinstance(answer, Answer) or answer.status not in list(Status):
-            raise self._fault(f"gave {answer!r}, not an Answer with a Status")
-        graph: Any = self.graph
-        task, status, bound = self.task, Status(answer.status), answer.bound
-        try:
-            found = None if answer.clique is None else self._checked(answer.clique)
-        except SolverError:
-            if status is not Status.FAILED:
-                raise
-            found = None  # a solver that gives up may leave a guess, which claims nothing
-        if task_of(self.request).minimises:
-            found, bound = _complement(self.graph, self.request, found, bound)
-        if found is not None and task.across_parts and len(found) < len(graph.part_names):
-            found = None
-            if status is Status.SOLVED and self.request.task == task.stand_in:
-                status = Status.NONE  # even a largest clique misses a part
-        elif found is not None and not (task.counts or task.optimises):
-            status = Status.SOLVED  # any such clique will do, though a limit was reached after it
-        if status is Status.SOLVED and (answer.count if task.counts else found) is None:
-            missing = "count" if task.counts else "whole clique" if task.across_parts else task.kind
-            raise self._fault(f"says 'solved' and gives no {missing}")
-        found = None if found is None else self._in_whole(found)
-        bound = None if bound is None else bound + total(self.asked.weights, self.outside)
-        if task_of(self.asked).minimises:
-            found, bound = _complement(self.whole, self.asked, found, bound)
-        seconds = (answer.build_seconds or 0) + self.seconds
-        return Answer(status, found, answer.count, answer.nodes, seconds, bound)
-
-    def solve(self) -> Answer:
-        try:
-            answer = settled(self.graph, self.reduced) or self.solver.solve(self.graph, self.request)
-        except KeyboardInterrupt as interrupt:
-            if "answer" in vars(interrupt):
-                vars(interrupt)["answer"] = self._lifted(vars(interrupt)["answer"])
-            raise
-        return self._lifted(answer)
-
-    def iterate(self) -> Cliques:
-        if answer := settled(self.graph, self.reduced):  # cutting down has left nothing to choose
-            yield from [self._in_whole(())] * (answer.count or 0)
+    def few_missing_edges(self) -> Sparse | None:
+        """The complement of a nearly complete subgraph. Its independent sets are the subgraph's cliques."""
+        order = len(self.kept)
+        if order <= _SMALL or not isinstance(subgraph := self.subgraph(), Dense):
             return None
-        if not hasattr(self.solver, "iterate"):
-            raise self._fault(f"supports {self.task.name!r} but has no method 'iterate'")
-        cliques = iter(self.solver.iterate(self.graph, self.request))
-        while True:
-            try:
-                clique = next(cliques)
-            except StopIteration as stop:
-                return stop.value
-            yield self._in_whole(self._checked(clique))
+        missing = order * (order - 1) - subgraph.degrees(self.budget.check).sum()
+        if missing > order * max(_FEW_MISSING, order // 100):
+            return None
+        return subgraph.sparse(self.budget.check, of_complement=True)
 
+    def in_whole(self, vertices: Sequence[int]) -> list[int]:
+        """The fixed vertices, and then the graph's numbers for some of the problem's."""
+        if len(self.kept) == len(self.graph):
+            return list(vertices)
+        return [*(() if self.task.across_parts else self.fixed), *map(self.kept.item, vertices)]
 
-def _complement(
-    graph: Graph, request: Request, vertices: Sequence[int] | None, bound: float | None
-) -> tuple[Sequence[int] | None, float | None]:
-    """Turn an independent set and its bound into a vertex cover and its bound, or the other way."""
-    return (
-        None if vertices is None else others(graph, vertices).tolist(),
-        None if bound is None else total(request.weights, range(len(graph))) - bound,
-    )
+    def lifted(self, answer: Answer) -> Answer:
+        """An answer about the kept vertices, as one to the request."""
+        found, bound = None if answer.clique is None else self.in_whole(answer.clique), answer.bound
+        if bound is not None and not self.task.across_parts:
+            bound += total(self.request.weights, self.fixed)
+        answer = Answer(answer.status, found, answer.count, answer.nodes, answer.build_seconds, bound)
+        return left_out_by(self.graph, self.request, answer) if self.is_cover else answer
+
+    def answer(self, limit: Status | None = Status.TIME_LIMIT) -> Answer:
+        """The incumbent as an answer to the request. Without a `limit`, it has been proved the best."""
+        incumbent, bound = self.incumbent, None
+        if limit is not None:
+            everything = self.weights.sum().item() if len(self.weights) else len(self.kept)
+            ceiling = everything if incumbent.ceiling is None else incumbent.ceiling
+            bound = max(incumbent.weight, min(everything, ceiling, incumbent.bound))
+            bound = bound if self.power is None else math.ldexp(bound, -self.power)
+        return self.lifted(
+            Answer(limit or Status.SOLVED, incumbent.best or (), None, self.budget.nodes, 0.0, bound)
+        )

@@ -11,8 +11,7 @@ from typing import Any
 
 import networkx as nx
 
-from gbnn_graph._calls.dispatch import iterate
-from gbnn_graph._calls.options import prepare
+from gbnn_graph._calls.dispatch import iterate, prepare
 from gbnn_graph._runtime.tasks import QUESTIONS
 from gbnn_graph.backend._graphs import as_networkx, can_weigh, searchable
 from gbnn_graph.cliques import (

@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbnn_graph import generators
-from gbnn_graph._calls.options import prepare
+from gbnn_graph._calls.dispatch import prepare
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._runtime.tasks import TASKS, default_task
 from gbnn_graph._runtime.weights import Weight

@@ -1,12 +1,16 @@
 """Exact clique search as plain functions, with a file for each family of questions."""
 
 from gbnn_graph.cliques._census import clique_communities, clique_counts, clique_numbers
-from gbnn_graph.cliques._independent import maximum_independent_set, minimum_vertex_cover
-from gbnn_graph.cliques._largest import maximum_clique
-from gbnn_graph.cliques._listing import maximal_cliques, maximum_cliques
-from gbnn_graph.cliques._picks import count_cliques, find_clique, iter_cliques
+from gbnn_graph.cliques._listing import iter_cliques, maximal_cliques, maximum_cliques
 from gbnn_graph.cliques._planning import conflicting_parts, viable_vertices
-from gbnn_graph.cliques._solve import solve
+from gbnn_graph.cliques._solve import (
+    count_cliques,
+    find_clique,
+    maximum_clique,
+    maximum_independent_set,
+    minimum_vertex_cover,
+    solve,
+)
 
 __all__ = [
     "clique_communities",

@@ -6,42 +6,29 @@
 from collections import Counter
 from collections.abc import Callable
 from itertools import chain
-from types import ModuleType
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
 from gbnn_graph._calls import dispatch
-from gbnn_graph._calls.dispatch import Progress, is_auto
-from gbnn_graph._calls.options import Call, Vertices, prepare
-from gbnn_graph._kernels.clock import paused
+from gbnn_graph._calls.dispatch import Call, Progress, Vertices, is_auto, prepare
 from gbnn_graph._runtime.blocks import Block
-from gbnn_graph._runtime.protocol import Answer, Request, Solver
+from gbnn_graph._runtime.protocol import Answer, Solver
 from gbnn_graph._runtime.tasks import QUESTIONS
+from gbnn_graph._search.problem import Problem
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph.cliques._solve import finished
-from gbnn_graph.graph import Graph
 from gbnn_graph.graph.internal import labels_of
+from gbnn_graph.solvers import auto
+
+_Value = TypeVar("_Value")
 
 
-def _searches() -> ModuleType:
-    """The searches, which bring Numba with them."""
-    with paused():
-        from gbnn_graph._search.maximal import census
-    return census
-
-
-def _ask(call: Call, search: Callable[..., tuple[Any, Answer]], nothing: Any, *more: Any) -> Any:
-    """What a search gives besides its answer, or `nothing` if the library knows that there is no clique."""
-    found = nothing
-
-    def keep(graph: Graph, request: Request) -> Answer:
-        nonlocal found
-        found, answer = search(graph, request, *more)
-        return answer
-
-    finished(dispatch.solve(*call, search=keep))
-    return found
+def _ask(call: Call, search: Callable[[Problem], tuple[_Value, Answer]]) -> _Value | None:
+    """What one of `auto`'s searches gives, or None if the library knows that there is no clique."""
+    value, result = dispatch.ask(call, lambda request: search(Problem(call.graph, request)))
+    finished(result)
+    return value
 
 
 def clique_counts(
@@ -106,7 +93,7 @@ def clique_counts(
         progress=progress,
     )
     if is_auto(call.solver) or not maximal:
-        return dict(sorted(_ask(call, _searches().counts, {}).items()))
+        return dict(sorted((_ask(call, auto.clique_counts) or {}).items()))
     return dict(sorted(Counter(map(len, dispatch.iterate(*call))).items()))
 
 
@@ -158,7 +145,8 @@ def clique_numbers(
     )
     labels, sizes = labels_of(call.graph), np.zeros(len(call.graph), np.int64)
     if is_auto(call.solver):
-        sizes = _ask(call, _searches().numbers, sizes)
+        found = _ask(call, auto.clique_numbers)
+        sizes = sizes if found is None else found
     else:
         for clique in dispatch.iterate(*call):
             np.maximum.at(sizes, labels.indices(clique), len(clique))
@@ -232,5 +220,6 @@ def clique_communities(
         cliques = list(dispatch.iterate(*call))
         vertices = labels.indices(list(chain.from_iterable(cliques))).astype(np.int32)
         blocks = [Block(vertices, np.fromiter(map(len, cliques), np.int64))]
-    found = sorted(_ask(call, _searches().communities, [], blocks), key=lambda some: (-len(some), some))
+    found = _ask(call, lambda problem: auto.communities(problem, blocks)) or []
+    found.sort(key=lambda some: (-len(some), some))
     return [frozenset(map(labels.items.__getitem__, some)) for some in found]

@@ -1,14 +1,68 @@
-"""List the maximal or the maximum cliques of any graph."""
+"""The plain functions that list cliques, each as it is asked for."""
 
 from collections.abc import Iterator
 from typing import Any
 
 from gbnn_graph._calls import dispatch
-from gbnn_graph._calls.dispatch import Progress
-from gbnn_graph._calls.options import Vertices, prepare
+from gbnn_graph._calls.dispatch import Progress, Vertices, prepare
 from gbnn_graph._runtime.protocol import Solver
 from gbnn_graph._runtime.tasks import QUESTIONS
 from gbnn_graph._runtime.weights import Weight
+from gbnn_graph.graph.internal import Parts
+
+
+def iter_cliques(
+    G: Any,
+    parts: Parts = None,
+    *,
+    containing: Vertices = (),
+    solver: str | Solver = "auto",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    size: int | None = None,
+    excluding: Vertices = (),
+    progress: Progress = None,
+) -> Iterator[tuple[Any, ...]]:
+    """Yield each clique with one vertex from every part, once, searching only as far as is asked.
+
+    With `size`, it is about the cliques of exactly that many vertices in any graph, and parts play no role.
+
+    Parameters
+    ----------
+    G, parts, containing, solver, time_limit, node_limit, threads, size, excluding, progress
+        As for `solve`. They are checked at once. Your own time between items does not count.
+
+    Returns
+    -------
+    iterator of tuple
+        Each in part order.
+
+    Raises
+    ------
+    LimitReached
+        From the iterator, after the cliques that were found in time.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> sorted(iter_cliques(nx.complete_multipartite_graph(1, 2)))
+    [(0, 1), (0, 2)]
+    """
+    call = prepare(
+        G,
+        parts,
+        QUESTIONS["iterate"],
+        solver,
+        containing=containing,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        size=size,
+        excluding=excluding,
+        progress=progress,
+    )
+    return dispatch.iterate(*call)
 
 
 def maximal_cliques(

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph._calls import dispatch
-from gbnn_graph._calls.options import Call, Vertices, prepare
+from gbnn_graph._calls.dispatch import Call, Vertices, prepare
 from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._kernels.bits import unpack
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget, OutOfTime
 from gbnn_graph._runtime.protocol import Result, Solver, Status
 from gbnn_graph._runtime.tasks import TASKS
+from gbnn_graph._search.problem import with_choices_made
 from gbnn_graph.errors import LimitReached
 from gbnn_graph.filters import sum_of_max
 from gbnn_graph.graph.internal import (
@@ -46,15 +47,6 @@ class _Inquiry:
             raise LimitReached(
                 Result(status, None, None, None, self.budget.nodes, *times, call.solver.name)
             ) from None
-
-    def allowed_graph(self) -> Any:
-        """The graph without the vertices that are excluded, or that share a part with a demanded one."""
-        graph: Any = self._call.graph
-        part, fixed = partition_of(graph).part, list(self._call.request.containing)
-        rivals = np.bincount(part[fixed], minlength=len(graph.part_names))[part]
-        rivals[fixed] -= 1
-        rivals[list(self._call.request.excluding)] = 1
-        return induced(graph, np.flatnonzero(rivals == 0), self.budget.check) if rivals.any() else graph
 
     def find(self, graph: Any, containing: tuple[int, ...] = ()) -> Indices | None:
         """The indices of a clique across the parts of `graph`, or None if there is none."""
@@ -130,7 +122,7 @@ def viable_vertices(
     limits: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit, "threads": threads}
     call = prepare(G, parts, TASKS["first"], solver, containing=containing, excluding=excluding, **limits)
     with _Inquiry(call) as inquiry:
-        graph = inquiry.allowed_graph()
+        graph = with_choices_made(call.graph, call.request, inquiry.budget.check)
         clique = inquiry.find(graph)
         if clique is None or not len(graph):
             return set()
@@ -231,7 +223,7 @@ def conflicting_parts(
     limits: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit, "threads": threads}
     call = prepare(G, parts, TASKS["first"], solver, containing=containing, excluding=excluding, **limits)
     with _Inquiry(call) as inquiry:
-        graph = inquiry.allowed_graph()
+        graph = with_choices_made(call.graph, call.request, inquiry.budget.check)
         if inquiry.find(graph) is not None:
             return None
         names, sizes = graph.part_names, np.diff(partition_of(graph).bounds)

@@ -1,11 +1,10 @@
-"""`solve`, on which the plain functions are built."""
+"""`solve`, and the plain functions that give its answer: a clique, a count, an independent set or a cover."""
 
 from concurrent.futures import Executor
 from typing import Any
 
 from gbnn_graph._calls import dispatch
-from gbnn_graph._calls.dispatch import Progress
-from gbnn_graph._calls.options import Vertices, prepare
+from gbnn_graph._calls.dispatch import Progress, Vertices, prepare
 from gbnn_graph._runtime.protocol import Result, Solver
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._runtime.weights import Weight
@@ -118,3 +117,298 @@ def solve(
     from gbnn_graph._calls.split_count import count_on
 
     return count_on(executor, call.graph, call.solver, call.request, call.build_seconds)
+
+
+def maximum_clique(
+    G: Any,
+    *,
+    weight: Weight = None,
+    containing: Vertices = (),
+    solver: str | Solver = "auto",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    excluding: Vertices = (),
+    initial: Vertices | None = None,
+    progress: Progress = None,
+) -> tuple[Any, ...]:
+    """Find a largest clique of any graph, or a heaviest one if `weight` is given.
+
+    On a `PartiteGraph` this is the largest partial pick.
+
+    Parameters
+    ----------
+    G, weight, containing, solver, time_limit, node_limit, threads, excluding, initial, progress
+        As for `solve`. A vertex whose weight is not positive is taken only if it is in `containing`.
+
+    Returns
+    -------
+    tuple
+        In vertex order, or in part order on a `PartiteGraph`. It is empty if the graph has no vertex, or
+        if the vertices in `containing` are not all joined.
+
+    Raises
+    ------
+    LimitReached
+        If the search gave up. Its ``result.clique`` is the best so far.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> graph = nx.Graph([(0, 1), (1, 2), (0, 2), (2, 3)])
+    >>> maximum_clique(graph), maximum_clique(graph, weight={0: 1, 1: 1, 2: 1, 3: 5})
+    ((0, 1, 2), (2, 3))
+    """
+    result = solve(
+        G,
+        task="maximum",
+        weight=weight,
+        containing=containing,
+        solver=solver,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        excluding=excluding,
+        initial=initial,
+        progress=progress,
+    )
+    return finished(result).clique or ()
+
+
+def find_clique(
+    G: Any,
+    parts: Parts = None,
+    *,
+    weight: Weight = None,
+    containing: Vertices = (),
+    solver: str | Solver = "auto",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    size: int | None = None,
+    excluding: Vertices = (),
+    initial: Vertices | None = None,
+    progress: Progress = None,
+) -> tuple[Any, ...] | None:
+    """Find a clique with one vertex from every part, or the heaviest one if `weight` is given.
+
+    With `size`, it is about the cliques of exactly that many vertices in any graph, and parts play no role.
+
+    Parameters
+    ----------
+    G, parts, weight, containing, solver, time_limit, node_limit, threads, size, excluding, initial, progress
+        As for `solve`.
+
+    Returns
+    -------
+    tuple or None
+        The vertices in part order, or None if there is no such clique.
+
+    Raises
+    ------
+    LimitReached
+        If the search gave up.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> compatible = nx.Graph([("ann", "mon"), ("bob", "mon"), ("bob", "tue")])
+    >>> find_clique(compatible, [["ann", "bob"], ["mon", "tue"]], containing=["tue"])
+    ('bob', 'tue')
+    """
+    result = solve(
+        G,
+        parts,
+        weight=weight,
+        containing=containing,
+        solver=solver,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        size=size,
+        excluding=excluding,
+        initial=initial,
+        progress=progress,
+    )
+    return finished(result).clique
+
+
+def count_cliques(
+    G: Any,
+    parts: Parts = None,
+    *,
+    containing: Vertices = (),
+    solver: str | Solver = "auto",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    executor: Executor | None = None,
+    size: int | None = None,
+    excluding: Vertices = (),
+    progress: Progress = None,
+) -> int:
+    """Count the cliques with one vertex from every part, without listing them.
+
+    With `size`, it is about the cliques of exactly that many vertices in any graph, and parts play no role.
+
+    Parameters
+    ----------
+    G, parts, containing, solver, time_limit, node_limit, threads, executor, size, excluding, progress
+        As for `solve`.
+
+    Returns
+    -------
+    int
+
+    Raises
+    ------
+    LimitReached
+        If the search gave up. Its ``result.count`` is a lower bound.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> count_cliques(nx.complete_multipartite_graph(2, 3, 4), containing=[0])
+    12
+    """
+    result = solve(
+        G,
+        parts,
+        task="count",
+        containing=containing,
+        solver=solver,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        executor=executor,
+        size=size,
+        excluding=excluding,
+        progress=progress,
+    )
+    return finished(result).count or 0
+
+
+def maximum_independent_set(
+    G: Any,
+    *,
+    weight: Weight = None,
+    containing: Vertices = (),
+    solver: str | Solver = "auto",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    excluding: Vertices = (),
+    initial: Vertices | None = None,
+    progress: Progress = None,
+) -> tuple[Any, ...]:
+    """Find a largest set of vertices of which no two are joined, or a heaviest one if `weight` is given.
+
+    The default solver shrinks the graph by reduction rules, and branches on what is left. It takes linear
+    time on a forest and polynomial time on a bipartite graph, and exponential time at worst. Self-loops are
+    dropped, so a vertex that has one may be chosen.
+
+    Parameters
+    ----------
+    G, weight, containing, solver, time_limit, node_limit, threads, excluding, initial, progress
+        As for `solve`. A vertex whose weight is not positive is taken only if it is in `containing`.
+
+    Returns
+    -------
+    tuple
+        In vertex order, or in part order on a `PartiteGraph`. It is empty if the graph has no vertex, or if
+        no independent set can hold `containing`.
+
+    Raises
+    ------
+    LimitReached
+        If the search gave up. Its ``result.clique`` is the best set so far, and ``result.bound`` a size or
+        weight that no set can pass.
+
+    References
+    ----------
+    T. Akiba and Y. Iwata, "Branch-and-reduce exponential/FPT algorithms in practice: a case study of vertex
+    cover", Theoretical Computer Science 609, 2016.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> path = nx.path_graph("abc")
+    >>> maximum_independent_set(path), maximum_independent_set(path, weight=[1, 3, 1])
+    (('a', 'c'), ('b',))
+    """
+    result = solve(
+        G,
+        task="independent-set",
+        weight=weight,
+        containing=containing,
+        solver=solver,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        excluding=excluding,
+        initial=initial,
+        progress=progress,
+    )
+    return finished(result).clique or ()
+
+
+def minimum_vertex_cover(
+    G: Any,
+    *,
+    weight: Weight = None,
+    containing: Vertices = (),
+    solver: str | Solver = "auto",
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    excluding: Vertices = (),
+    initial: Vertices | None = None,
+    progress: Progress = None,
+) -> tuple[Any, ...]:
+    """Find a smallest set of vertices that meets every edge, or a lightest one if `weight` is given.
+
+    It is what `maximum_independent_set` leaves out. Self-loops are dropped, so they need no cover.
+
+    Parameters
+    ----------
+    G, weight, containing, solver, time_limit, node_limit, threads, excluding, initial, progress
+        As for `solve`. A vertex whose weight is not positive is taken unless it is in `excluding`.
+
+    Returns
+    -------
+    tuple
+        In vertex order, or in part order on a `PartiteGraph`.
+
+    Raises
+    ------
+    InputError
+        If `excluding` leaves no cover. An empty tuple would say that the graph needs none.
+    LimitReached
+        If the search gave up. Its ``result.clique`` is the best cover so far, and ``result.bound`` a size or
+        weight that no cover can go below.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> star = nx.star_graph(3)
+    >>> minimum_vertex_cover(star), minimum_vertex_cover(star, excluding=[0])
+    ((0,), (1, 2, 3))
+    """
+    result = solve(
+        G,
+        task="vertex-cover",
+        weight=weight,
+        containing=containing,
+        solver=solver,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        excluding=excluding,
+        initial=initial,
+        progress=progress,
+    )
+    if (cover := finished(result).clique) is None:
+        raise InputError(
+            "there is no such cover: excluding holds both ends of an edge, or a vertex of containing"
+        )
+    return cover

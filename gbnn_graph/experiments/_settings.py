@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Any, NamedTuple
 
-from gbnn_graph._calls.dispatch import require_support
+from gbnn_graph._calls.checked import require_support
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import check_matrix

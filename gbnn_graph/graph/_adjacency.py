@@ -1,17 +1,35 @@
 """The two ways to hold a simple undirected graph on 0..n-1: bit rows, and compressed sparse rows."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from itertools import pairwise
+from typing import TypeVar
 
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Indices, Words
-from gbnn_graph._kernels.bits import pack, row_blocks, unpack, words_for
+from gbnn_graph._kernels.bits import full_row, pack, row_blocks, unpack, words_for
 from gbnn_graph._support.interrupts import interruptible
 from gbnn_graph.graph._limits import check_matrix, check_size
 
 ALWAYS_DENSE = 4096  # up to here, the bit rows take at most 2 MiB
 _ARCS_AT_ONCE = 1 << 20
+
+
+#: What a long operation calls between two blocks of its work, and which may raise to give up.
+Check = Callable[[], None]
+_Block = TypeVar("_Block")
+
+
+def _go_on() -> None:
+    """The check that never gives up."""
+
+
+def _checked(blocks: Iterable[_Block], check: Check) -> Iterator[_Block]:
+    """The first block is not checked, so a small graph is always dealt with in full."""
+    for number, block in enumerate(blocks):
+        if number:
+            check()
+        yield block
 
 
 class Dense:
@@ -24,16 +42,23 @@ class Dense:
     def rows(self) -> Words:
         return self._rows
 
-    def sparse(self) -> "Sparse":
-        starts = np.concatenate([[0], np.cumsum(self.degrees())])
+    def sparse(self, check: Check = _go_on, of_complement: bool = False) -> "Sparse":
+        """The same graph as sparse rows, or its complement, for which no second matrix is made."""
+        degrees = self.degrees(check)
+        starts = np.concatenate([[0], np.cumsum(self.order - 1 - degrees if of_complement else degrees)])
         targets = np.empty(starts[-1], np.int32)
-        for block in row_blocks(self.order, self.order):
-            cells = np.flatnonzero(unpack(self._rows[block], self.order))
-            targets[starts[block.start] : starts[block.stop]] = cells % self.order
+        for block in _checked(row_blocks(self.order, self.order), check):
+            words = self._complement_of(block) if of_complement else self._rows[block]
+            sources, columns = words.nonzero()  # only these are unpacked
+            cells = np.flatnonzero(unpack(words[sources, columns, None], 64))
+            targets[starts[block.start] : starts[block.stop]] = 64 * columns[cells >> 6] + (cells & 63)
         return Sparse(starts, targets)
 
-    def degrees(self) -> Indices:
-        return np.bitwise_count(self._rows).sum(axis=1, dtype=np.int64)
+    def degrees(self, check: Check = _go_on) -> Indices:
+        degrees = np.empty(self.order, np.int64)
+        for block in _checked(row_blocks(self.order, self.order // 8), check):
+            np.bitwise_count(self._rows[block]).sum(axis=1, out=degrees[block])
+        return degrees
 
     def neighbors(self, v: int) -> Indices:
         return np.flatnonzero(unpack(self._rows[v], self.order))
@@ -45,11 +70,10 @@ class Dense:
         """Each edge once, as u < v, sorted."""
         return self.sparse().pairs()
 
-    def induced(self, kept: Indices, check: Callable[[], None] = lambda: None) -> "Adjacency":
-        """The subgraph whose vertex i is ``kept[i]``. `check` is called often, and may raise to give up."""
+    def induced(self, kept: Indices, check: Check = _go_on) -> "Adjacency":
+        """The subgraph whose vertex i is ``kept[i]``."""
         rows = np.empty((len(kept), words_for(len(kept))), np.uint64)
-        for block in row_blocks(len(kept), self.order):
-            check()
+        for block in _checked(row_blocks(len(kept), self.order), check):
             rows[block] = pack(unpack(self._rows[kept[block]], self.order).take(kept, axis=1))
         return Dense(rows)
 
@@ -66,9 +90,15 @@ class Dense:
         """The same graph without the edges inside a part."""
         return Dense(self._rows.copy())._cut_inner_edges(part)
 
-    def complement(self, part: Indices) -> "Adjacency":
-        """The pairs in different parts that are not edges."""
-        return Dense(~self._rows)._cut_inner_edges(part)
+    def complement(self, part: Indices | None = None) -> "Dense":
+        """The pairs that are not edges. Given the `part` of each vertex, only those in different parts."""
+        complement = Dense(self._complement_of(slice(0, self.order)))
+        return complement if part is None else complement._cut_inner_edges(part)
+
+    def _complement_of(self, block: slice) -> Words:
+        rows, own = self._rows[block] ^ full_row(self.order), np.arange(block.start, block.stop)
+        rows[own - block.start, own >> 6] ^= np.uint64(1) << (own & 63).astype(np.uint64)
+        return rows
 
     def _cut_inner_edges(self, part: Indices) -> "Dense":
         for block in row_blocks(self.order, self.order):
@@ -95,10 +125,10 @@ class Sparse:
             rows[block] = pack(flags)
         return rows
 
-    def sparse(self) -> "Sparse":
+    def sparse(self, check: Check = _go_on) -> "Sparse":
         return self
 
-    def degrees(self) -> Indices:
+    def degrees(self, check: Check = _go_on) -> Indices:
         return np.diff(self.starts)
 
     def neighbors(self, v: int) -> Indices:
@@ -114,7 +144,7 @@ class Sparse:
         upper = sources < self.targets
         return sources[upper].astype(np.int64), self.targets[upper].astype(np.int64)
 
-    def induced(self, kept: Indices, check: Callable[[], None] = lambda: None) -> "Adjacency":
+    def induced(self, kept: Indices, check: Check = _go_on) -> "Adjacency":
         degrees = self.starts[kept + 1] - self.starts[kept]
         before = np.concatenate([[0], degrees.cumsum()])
         position = np.full(self.order, -1, np.int32)
@@ -122,8 +152,7 @@ class Sparse:
         is_rising = (kept[1:] > kept[:-1]).all()  # then each row stays sorted
         starts, pieces = np.zeros(len(kept) + 1, np.int64), [np.empty(0, np.int32)]
         cuts = before.searchsorted(np.arange(0, before[-1], _ARCS_AT_ONCE)).tolist()
-        for a, b in pairwise([*cuts, len(kept)]):
-            check()
+        for a, b in _checked(pairwise([*cuts, len(kept)]), check):
             rows = np.arange(b - a).repeat(degrees[a:b])
             shifts = self.starts[kept[a:b]] - before[a:b]
             targets = position[self.targets[np.arange(before[a], before[b]) + shifts[rows]]]
@@ -142,7 +171,7 @@ class Sparse:
         kept = part[u] != part[v]
         return from_pairs(self.order, u[kept], v[kept])
 
-    def complement(self, part: Indices) -> "Adjacency":
+    def complement(self, part: Indices | None = None) -> Dense:
         check_matrix(self.order, "the complement")
         return Dense(self.rows()).complement(part)
 

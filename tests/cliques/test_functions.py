@@ -257,9 +257,7 @@ def test_the_time_spent_on_labels_counts_against_a_listing():
     assert stopped.value.result.solve_seconds < 1
 
 
-def test_a_time_limit_holds_while_the_graph_is_cut_down(monkeypatch):
-    monkeypatch.setattr("gbnn_graph._search.problem._GRACE", 0)  # in which a fast machine would finish
-
+def test_a_time_limit_holds_while_the_graph_is_cut_down():
     class Unreached:
         name, supports = "unreached", frozenset({"maximum", "time_limit"})
 

@@ -1,6 +1,6 @@
 """A good independent set by simulated annealing. A move puts a vertex in, and takes its neighbours out."""
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -10,9 +10,10 @@ from gbnn_graph._kernels.arrays import (
     Floats,
     Indices,
     Vector,
-    Words,
+    record,
 )
 from gbnn_graph._kernels.decorators import inline, kernel
+from gbnn_graph._kernels.random import next_random
 from gbnn_graph._kernels.words import highest, unsigned
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.scheduler import Job
@@ -26,45 +27,50 @@ _HEAT = 0.17
 _SLICE = 1 << 18
 
 
-class _State(NamedTuple):
+_STATE = record(weight=int, best_weight=int, random=np.uint64)
+
+
+class _Sets(NamedTuple):
+    """The set that the moves change, and the best so far."""
+
+    state: Annotated[Array, _STATE]
     chosen: Flags
     blocked: Indices  # the weight of each vertex's chosen neighbours
     best: Flags
-    weights: Indices  # of the chosen set, and of the best
-    random: Words
 
 
 @inline
-def _toggle(starts: Indices, targets: Array, weights: Indices, state: _State, v: int) -> None:
-    state.chosen[v] = not state.chosen[v]
-    change = weights[v] if state.chosen[v] else -weights[v]
-    state.weights[0] += change
+def _toggle(starts: Indices, targets: Array, weights: Indices, sets: _Sets, v: int) -> None:
+    sets.chosen[v] = not sets.chosen[v]
+    change = weights[v] if sets.chosen[v] else -weights[v]
+    sets.state[0].weight += change
     for arc in range(starts[v], starts[v + 1]):
-        state.blocked[unsigned(targets[unsigned(arc)])] += change
+        sets.blocked[unsigned(targets[unsigned(arc)])] += change
 
 
 @kernel
 def _sweep(
-    starts: Indices, targets: Vector[np.int32], weights: Indices, state: _State, heats: Floats, allowed: Flags
+    starts: Indices, targets: Vector[np.int32], weights: Indices, sets: _Sets, heats: Floats, allowed: Flags
 ) -> None:
     """At each heat, try a move on each vertex, or only on the `allowed` ones if there are any."""
-    random = state.random[0]
+    state = sets.state[0]
+    random = state.random
     for heat in heats:
         for v in range(len(weights)):
-            # Knuth's linear congruential generator. The luck is above x with a chance of about 2 ** -(x + 1).
-            random = random * unsigned(6364136223846793005) + unsigned(1442695040888963407)
+            # The luck is above x with a chance of about 2 ** -(x + 1).
+            random = next_random(random)
             luck = 62 - highest(random) + np.int64(random >> unsigned(24) & unsigned(255)) / 256
-            loss = state.blocked[v] - weights[v]
-            if loss <= max(heat * luck, -0.5) and not state.chosen[v] and (not len(allowed) or allowed[v]):
-                for arc in range(starts[v], starts[v + 1] if state.blocked[v] else 0):
-                    if state.chosen[unsigned(targets[unsigned(arc)])]:
-                        _toggle(starts, targets, weights, state, np.int64(targets[arc]))
-                _toggle(starts, targets, weights, state, v)
-        if state.weights[0] > state.weights[1]:
-            state.weights[1] = state.weights[0]
+            loss = sets.blocked[v] - weights[v]
+            if loss <= max(heat * luck, -0.5) and not sets.chosen[v] and (not len(allowed) or allowed[v]):
+                for arc in range(starts[v], starts[v + 1] if sets.blocked[v] else 0):
+                    if sets.chosen[unsigned(targets[unsigned(arc)])]:
+                        _toggle(starts, targets, weights, sets, np.int64(targets[arc]))
+                _toggle(starts, targets, weights, sets, v)
+        if state.weight > state.best_weight:
+            state.best_weight = state.weight
             for v in range(len(weights)):
-                state.best[v] = state.chosen[v]
-    state.random[0] = random
+                sets.best[v] = sets.chosen[v]
+    state.random = random
 
 
 @kernel
@@ -83,19 +89,18 @@ class Annealing:
     def __init__(self, sparse: Sparse, weights: Indices, incumbent: Incumbent, start: Flags) -> None:
         self._graph, self._incumbent = (sparse.starts, sparse.targets, weights), incumbent
         chosen, best = np.zeros((2, sparse.order), np.bool_)
-        self._state = _State(
-            chosen, np.zeros_like(weights), best, np.zeros(2, np.int64), np.zeros(1, np.uint64)
-        )
+        self._sets = _Sets(np.zeros(1, _STATE), chosen, np.zeros_like(weights), best)
         self._heat = _HEAT * np.median(weights)
         self._effort = sparse.order + len(sparse.targets) // 8  # of a sweep
         self.sweeps, self._cooled_from, self._cooled_at = 0, 0, FIRST_SWEEPS
         for allowed in start, start[:0]:
-            _sweep(*self._graph, self._state, np.zeros(1), allowed)
+            _sweep(*self._graph, self._sets, np.zeros(1), allowed)
         self._offer()
 
     def _offer(self) -> None:
-        if self._state.weights[1] > self._incumbent.weight:
-            self._incumbent.offer(np.flatnonzero(self._state.best).tolist(), self._state.weights.item(1))
+        weight = int(self._sets.state[0]["best_weight"])
+        if weight > self._incumbent.weight:
+            self._incumbent.offer(np.flatnonzero(self._sets.best).tolist(), weight)
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
         if self.sweeps == self._cooled_at:
@@ -103,7 +108,7 @@ class Annealing:
         effort = min(_SLICE, limit * EFFORT_A_NODE)
         end = min(self.sweeps + -(-effort // self._effort), self._cooled_at)
         left = (self._cooled_at - np.arange(self.sweeps, end) - 0.99) / (self._cooled_at - self._cooled_from)
-        _sweep(*self._graph, self._state, self._heat * np.sqrt(left), self._state.best[:0])
+        _sweep(*self._graph, self._sets, self._heat * np.sqrt(left), self._sets.best[:0])
         self._offer()
         self.sweeps = end
         return min(limit, 1 + len(left) * self._effort // EFFORT_A_NODE), [self]

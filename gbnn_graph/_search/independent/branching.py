@@ -1,7 +1,8 @@
 """Branch and reduce: apply the rules, then try without a vertex of the highest degree, and with it.
 
-When the graph falls apart, the smaller side becomes a *piece*: it is solved by a search of its own, on the
-same stack, and its best set is then taken. A piece has at most half of the vertices of the one around it.
+When the graph falls apart, the smaller side becomes a *subproblem*: it is solved by a search of its own, on
+the same stack, and its best set is then taken. A subproblem has at most half of the vertices of the one
+around it.
 """
 
 import copy
@@ -14,6 +15,7 @@ from gbnn_graph._kernels.arrays import (
     Indices,
     Vector,
     Words,
+    record,
 )
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, unsigned
@@ -39,25 +41,21 @@ _SLICE = 1 << 19
 _GIVEN_AWAY = -1  # as the bound of a branch
 
 
-def _record(*names: str) -> np.dtype:
-    return np.dtype([(name, np.int64) for name in names], align=True)
-
-
 # A vertex that has yet to be tried in the set, a bound on what that can give, and the graph to go back to.
-_BRANCH = _record("vertex", "bound", "changes", "gained")
+_BRANCH = record(vertex=int, bound=int, changes=int, gained=int)
 # Its vertices are members[low:high], and its branches start at `depth`. It has to gain more than `best`.
-_PIECE = _record("low", "high", "depth", "changes", "gained", "best", "found")
-_PLACE = _record("depth", "level", "is_returning", "effort_charged")
+_SUBPROBLEM = record(low=int, high=int, depth=int, changes=int, gained=int, best=int, found=int)
+_STATE = record(depth=int, level=int, is_returning=int, effort_charged=int)
 
 
 class _Tree(NamedTuple):
-    """Where a search stands. The whole graph is the piece of level 0."""
+    """Where a search stands. The whole graph is the subproblem of level 0."""
 
-    place: Annotated[Array, _PLACE]  # one record
+    place: Annotated[Array, _STATE]  # one record
     branches: Annotated[Array, _BRANCH]
-    pieces: Annotated[Array, _PIECE]
+    subproblems: Annotated[Array, _SUBPROBLEM]
     members: Vector[np.int32]
-    in_best: Words  # bit i tells whether a vertex is in the best set of the piece of level i
+    in_best: Words  # bit i tells whether a vertex is in the best set of the subproblem of level i
 
 
 @inline
@@ -79,53 +77,58 @@ def _choose(graph: Editable, members: Array) -> tuple[int, int]:
 
 @inline
 def _keep_best(graph: Editable, tree: _Tree, level: int) -> None:
-    piece = tree.pieces[level]
-    piece.best, piece.found = graph.state[0].gained, 1
-    carry_back(graph, piece.changes)
-    for v in tree.members[piece.low : piece.high]:
+    subproblem = tree.subproblems[level]
+    subproblem.best, subproblem.found = graph.state[0].gained, 1
+    carry_back(graph, subproblem.changes)
+    for v in tree.members[subproblem.low : subproblem.high]:
         tree.in_best[v] &= ~bit(level)
         if graph.vertices[v].chosen:
             tree.in_best[v] |= bit(level)
 
 
 @inline
-def _open_piece(graph: Editable, tree: _Tree, mark: int, is_marked: bool, bound: int) -> None:
-    """Make a piece of the marked vertices, or of the others. It must gain what the rest cannot."""
+def _open_subproblem(graph: Editable, tree: _Tree, mark: int, is_marked: bool, bound: int) -> None:
+    """Make a subproblem of the marked vertices, or of the others. It must gain what the rest cannot."""
     place, state = tree.place[0], graph.state[0]
-    outer, piece = tree.pieces[place.level], tree.pieces[place.level + 1]
-    piece.low = piece.high = outer.high
+    outer, subproblem = tree.subproblems[place.level], tree.subproblems[place.level + 1]
+    subproblem.low = subproblem.high = outer.high
     for v in tree.members[outer.low : outer.high]:
         if graph.vertices[v].alive and (graph.vertices[v].mark == mark) == is_marked:
-            tree.members[piece.high] = v
-            piece.high += 1
-    piece.depth, piece.changes, piece.gained, piece.found = place.depth, state.changes, state.gained, 0
-    piece.best = outer.best - (
-        bound - state.gained - clique_cover(graph, tree.members[piece.low : piece.high])
+            tree.members[subproblem.high] = v
+            subproblem.high += 1
+    subproblem.depth, subproblem.changes, subproblem.gained, subproblem.found = (
+        place.depth,
+        state.changes,
+        state.gained,
+        0,
+    )
+    subproblem.best = outer.best - (
+        bound - state.gained - clique_cover(graph, tree.members[subproblem.low : subproblem.high])
     )
     place.level += 1
 
 
 @inline
 def _go_back(graph: Editable, tree: _Tree) -> bool:
-    """Take up the last open branch, or close the piece that has none. Return whether a node follows."""
+    """Take up the last open branch, or close the subproblem that has none. Return whether a node follows."""
     place = tree.place[0]
-    piece = tree.pieces[place.level]
-    if place.depth > piece.depth:
+    subproblem = tree.subproblems[place.level]
+    if place.depth > subproblem.depth:
         place.depth -= 1
         branch = tree.branches[place.depth]
-        if branch.bound <= piece.best:
+        if branch.bound <= subproblem.best:
             return False
         undo(graph, branch.changes, branch.gained)
         size = confine(graph, branch.vertex)  # only sets that hold all of these can beat the other branch
         for v in graph.near[len(graph.near) - size :]:
             take(graph, np.int64(v))
-        wake_all(graph, tree.members[piece.low : piece.high])
+        wake_all(graph, tree.members[subproblem.low : subproblem.high])
         return size > 0
     place.level -= 1
-    if place.level < 0 or not piece.found:
+    if place.level < 0 or not subproblem.found:
         return False
-    undo(graph, piece.changes, piece.gained)
-    for v in tree.members[piece.low : piece.high]:
+    undo(graph, subproblem.changes, subproblem.gained)
+    for v in tree.members[subproblem.low : subproblem.high]:
         if tree.in_best[v] & bit(place.level + 1):
             take(graph, np.int64(v))
     return True
@@ -142,10 +145,10 @@ def _advance(graph: Editable, tree: _Tree, limit: int) -> int:
             continue
         if not reduce(graph, until):
             break
-        piece = tree.pieces[place.level]
-        members = tree.members[piece.low : piece.high]
+        subproblem = tree.subproblems[place.level]
+        members = tree.members[subproblem.low : subproblem.high]
         bound = state.gained + clique_cover(graph, members)
-        if bound <= piece.best:
+        if bound <= subproblem.best:
             place.is_returning = True
             continue
         living, v = _choose(graph, members)
@@ -156,7 +159,7 @@ def _advance(graph: Editable, tree: _Tree, limit: int) -> int:
         mark = new_mark(graph)
         reached = reach(graph, v, mark)
         if reached < living:
-            _open_piece(graph, tree, mark, 2 * reached <= living, bound)
+            _open_subproblem(graph, tree, mark, 2 * reached <= living, bound)
             continue
         nodes += 1 + (state.effort - place.effort_charged) // EFFORT_A_NODE
         if nodes > limit:
@@ -169,23 +172,23 @@ def _advance(graph: Editable, tree: _Tree, limit: int) -> int:
     return nodes
 
 
-class Branching:
+class BranchAndReduce:
     """A job: the independent sets of a reduced graph that are heavier than the incumbent's."""
 
     def __init__(self, graph: Editable, weights: Indices, incumbent: Incumbent) -> None:
         self._graph, self._weights, self._incumbent = graph, weights, incumbent
         order = len(weights)
         self._tree = _Tree(
-            place=np.zeros(1, _PLACE),
+            place=np.zeros(1, _STATE),
             branches=np.empty(order, _BRANCH),
-            pieces=np.zeros(order.bit_length() + 1, _PIECE),
+            subproblems=np.zeros(order.bit_length() + 1, _SUBPROBLEM),
             members=np.arange(2 * order, dtype=np.int32),
             in_best=np.zeros(order, np.uint64),
         )
-        self._tree.pieces["high"][0] = order
+        self._tree.subproblems["high"][0] = order
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
-        tree, whole = self._tree, self._tree.pieces[0]
+        tree, whole = self._tree, self._tree.subproblems[0]
         whole["best"], whole["found"] = self._incumbent.weight, 0
         # On a huge graph, a single node takes too long to keep Ctrl-C waiting.
         nodes = interruptible(len(self._graph.arcs), lambda: _advance(self._graph, tree, limit))
@@ -197,7 +200,7 @@ class Branching:
     def split(self) -> Job | None:
         """Give away the shallowest open branch of the whole graph."""
         tree = self._tree
-        depth = tree.pieces["depth"][1] if tree.place["level"].item() else tree.place["depth"].item()
+        depth = tree.subproblems["depth"][1] if tree.place["level"].item() else tree.place["depth"].item()
         worthwhile = np.flatnonzero(tree.branches["bound"][:depth] > self._incumbent.weight)
         if not len(worthwhile):
             return None

@@ -19,6 +19,7 @@ from gbnn_graph._kernels.arrays import (
     Array,
     Indices,
     Vector,
+    record,
 )
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import unsigned
@@ -27,17 +28,14 @@ from gbnn_graph._runtime.slices import SLICE, in_slices
 from gbnn_graph._search.independent.editable import Editable, after, degree, listed, new_mark, target
 from gbnn_graph._search.independent.rules import take
 
-_ENDS = np.dtype(
-    [
-        ("unsent", np.int64),
-        ("room", np.int64),  # what it can still receive
-        ("sender_level", np.int32),  # how many others must send elsewhere for it to send more, or -1
-        ("receiver_level", np.int32),  # the same, for it to receive from another
-        ("cursor", np.uint32),  # its first arc whose sender may yet be displaced in this round
-        ("failed_in", np.bool_),  # it has been tried in a crown,
-        ("failed_beside", np.bool_),  # or as a neighbour of one
-    ],
-    align=True,
+_ENDS = record(
+    unsent=int,
+    room=int,  # what it can still receive
+    sender_level=np.int32,  # how many others must send elsewhere for it to send more, or -1
+    receiver_level=np.int32,  # the same, for it to receive from another
+    cursor=np.uint32,  # its first arc whose sender may yet be displaced in this round
+    failed_in=bool,  # it has been tried in a crown,
+    failed_beside=bool,  # or as a neighbour of one
 )
 
 
@@ -73,7 +71,7 @@ def _find_levels(graph: Editable, flow: Flow, roomy: Indices, done: int, size: i
     ends, effort = flow.ends, 0
     while done < len(roomy) + size and effort < SLICE:
         if done < len(roomy):
-            size = _visit(graph, flow, roomy[done], np.int64(0), size)
+            size = _visit(graph, flow, roomy[done], 0, size)
             effort += 1 + degree(graph, roomy[done])
         else:
             arc = v = listed(graph, done - len(roomy))

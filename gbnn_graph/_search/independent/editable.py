@@ -21,6 +21,7 @@ from gbnn_graph._kernels.arrays import (
     Indices,
     Matrix,
     Vector,
+    record,
 )
 from gbnn_graph._kernels.decorators import inline, kernel, subroutine
 from gbnn_graph._kernels.words import unsigned
@@ -32,32 +33,26 @@ from gbnn_graph.graph.internal import Sparse
 SPARE_NEAR = 8
 _QUEUES = 3  # for the vertices of degree 1 or less, 2, and more; a forest needs only the first
 
-_VERTEX = np.dtype(
-    [
-        ("weight", np.int64),  # positive
-        ("load", np.int64),  # scratch
-        ("mark", np.int64),  # scratch: a set is the vertices that bear one number from `new_mark`
-        ("degree", np.int32),
-        ("alive", np.bool_),
-        ("chosen", np.bool_),  # see `carry_back`
-        ("queued", np.uint8),  # bit q tells whether it is in queue q
-    ],
-    align=True,
+_VERTEX = record(
+    weight=int,  # positive
+    load=int,  # scratch
+    mark=int,  # scratch: a set is the vertices that bear one number from `new_mark`
+    degree=np.int32,
+    alive=bool,
+    chosen=bool,  # see `carry_back`
+    queued=np.uint8,  # bit q tells whether it is in queue q
 )
-_ARC = np.dtype([(name, np.uint32) for name in ("target", "after", "before", "twin")], align=True)
-_CHANGE = np.dtype([("kind", np.int32), ("vertex", np.int32), ("value", np.int64)], align=True)
-_STATE = np.dtype(
-    [
-        ("gained", np.int64),  # what a set of this graph weighs more once it is carried back
-        ("arcs", np.int64),  # in use, the heads included
-        ("changes", np.int64),
-        ("fronts", np.int64, _QUEUES),
-        ("backs", np.int64, _QUEUES),
-        ("mark", np.int64),
-        ("effort", np.int64),  # arcs looked at, roughly
-        ("patience", np.int64),  # the effort past which the costly rules are left out
-    ],
-    align=True,
+_ARC = record(target=np.uint32, after=np.uint32, before=np.uint32, twin=np.uint32)
+_CHANGE = record(kind=np.int32, vertex=np.int32, value=int)
+_STATE = record(
+    gained=int,  # what a set of this graph weighs more once it is carried back
+    arcs=int,  # in use, the heads included
+    changes=int,
+    fronts=(np.int64, _QUEUES),
+    backs=(np.int64, _QUEUES),
+    mark=int,
+    effort=int,  # arcs looked at, roughly
+    patience=int,  # the effort past which the costly rules are left out
 )
 
 # The kinds of change. The value of the second is the old weight, and that of the last two is another vertex.

@@ -13,6 +13,7 @@ from gbnn_graph._kernels.arrays import (
     Flags,
     Indices,
     Vector,
+    record,
 )
 from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._kernels.words import unsigned
@@ -22,8 +23,14 @@ from gbnn_graph.graph.internal import Sparse
 
 # `neighbor` is the exclusive or of a vertex's neighbours that have not been peeled: for a leaf, its parent.
 # So peeling never reads a row. A weight of 0 means that the vertex is peeled, or that no best set needs it.
-_VERTEX = np.dtype([("weight", np.int64), ("degree", np.int32), ("neighbor", np.int32)], align=True)
+_VERTEX = record(weight=int, degree=np.int32, neighbor=np.int32)
 _Vertices = Annotated[Array, _VERTEX]
+_STATE = record(
+    done=int,  # leaves that have been peeled
+    listed=int,
+    gained=int,
+    fetched=int,  # what reading ahead has summed, so that the compiler keeps those reads
+)
 _AHEAD = 512  # leaves
 _NEEDLESS = -1  # as the degree of a leaf that had no weight left when it was peeled
 
@@ -52,9 +59,10 @@ def _find_leaves(
 
 
 @kernel
-def _peel(vertices: _Vertices, leaves: Vector[np.int32], counts: Indices) -> None:
-    """Peel for one slice. `counts` has the number of `leaves` done and listed, their gain, and scratch."""
-    done, end, gained = counts[0], counts[1], counts[2]
+def _peel(vertices: _Vertices, leaves: Vector[np.int32], states: Annotated[Array, _STATE]) -> None:
+    """Peel for one slice."""
+    state = states[0]
+    done, end, gained = state.done, state.listed, state.gained
     stop, fetched = done + SLICE, done
     while done < min(end, stop):
         if done == fetched:
@@ -62,7 +70,7 @@ def _peel(vertices: _Vertices, leaves: Vector[np.int32], counts: Indices) -> Non
             fetched, degrees = min(done + _AHEAD, end), 0
             for v in leaves[done:fetched]:
                 degrees += vertices[unsigned(vertices[unsigned(v)].neighbor)].degree
-            counts[3] = degrees
+            state.fetched = degrees
         v = leaves[unsigned(done)]
         leaf = vertices[unsigned(v)]
         if leaf.degree:
@@ -74,7 +82,7 @@ def _peel(vertices: _Vertices, leaves: Vector[np.int32], counts: Indices) -> Non
         gained += leaf.weight
         leaf.weight, leaf.degree = 0, leaf.degree if leaf.weight else _NEEDLESS
         done += 1
-    counts[0], counts[1], counts[2] = done, end, gained
+    state.done, state.listed, state.gained = done, end, gained
 
 
 @kernel
@@ -91,18 +99,21 @@ class Leaves:
 
     def __init__(self, sparse: Sparse, weights: Indices) -> None:
         self._vertices, self._leaves = np.empty(sparse.order, _VERTEX), np.empty(sparse.order + 1, np.int32)
-        listed = _find_leaves(sparse.starts, sparse.targets, weights, self._vertices, self._leaves)
-        self._counts = np.array([0, listed, 0, 0])
+        self._states = np.zeros(1, _STATE)
+        self._state = self._states[0]
+        self._state["listed"] = _find_leaves(
+            sparse.starts, sparse.targets, weights, self._vertices, self._leaves
+        )
 
     def peel(self, budget: Budget) -> None:
-        _peel(self._vertices, self._leaves, self._counts)
-        while self._counts[0] < self._counts[1]:
+        _peel(self._vertices, self._leaves, self._states)
+        while self._state["done"] < self._state["listed"]:
             budget.check()
-            _peel(self._vertices, self._leaves, self._counts)
+            _peel(self._vertices, self._leaves, self._states)
 
     @property
     def gained(self) -> int:
-        return self._counts.item(2)
+        return int(self._state["gained"])
 
     @property
     def weights(self) -> Indices:
@@ -111,4 +122,4 @@ class Leaves:
 
     def put_back(self, chosen: Flags) -> None:
         """Extend an independent set of what is left to one of the whole graph."""
-        _put_back(self._vertices, self._leaves, self._counts.item(0), chosen)
+        _put_back(self._vertices, self._leaves, self._state["done"], chosen)

@@ -1,74 +1,195 @@
-"""The pivoting search as a job for the driver: its slices, and how threads share it."""
+"""The pivoting search as jobs for the scheduler: its set-up, its slices, and how threads share it."""
+
+import math
+import threading
+from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Indices
+from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.bits import pack, unpack, words_for
+from gbnn_graph._runtime.blocks import Block
+from gbnn_graph._runtime.budget import UNLIMITED, Budget
+from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.scheduler import SLICE, Job
+from gbnn_graph._runtime.slices import in_slices
+from gbnn_graph._search.degeneracy import degeneracy_order, earlier_neighbors
+from gbnn_graph._search.maximal.roots import list_later
 from gbnn_graph._search.maximal.search import advance, begin
-from gbnn_graph._search.maximal.setting import Setting
 from gbnn_graph._search.maximal.state import (
+    CLIQUE_NUMBERS,
     COUNT_ALL,
+    COUNT_MAXIMAL,
     LIST_MAXIMAL,
     LIST_OF_SIZE,
     Neighborhood,
+    Ordered,
     Output,
     Stack,
 )
 from gbnn_graph._search.maximum.bounds import new_colouring
+from gbnn_graph._search.problem import UNIT_WEIGHTS
+from gbnn_graph._search.subgraphs import subgraph_rows
+from gbnn_graph.graph.internal import Adjacency, Dense, Sparse
+
+_NO_EDGES = Sparse(np.zeros(1, np.int64), np.empty(0, np.int32))
+_NO_LATER = np.empty((0, 2), np.int32)
+_FEW = 64  # so few vertices are searched whole, in the order that they have
+_DENSE = 0.7  # in a graph that is denser, a root's neighbourhood is most of the graph
+_MOST_ARCS = 1 << 27  # beyond which the sparse rows of a bit matrix would take over half a GiB
+
 
 _LISTED_AT_ONCE = 1 << 17  # the vertices of the cliques that one slice may list
 
 
-def jobs_for(setting: Setting) -> list[Job]:
-    """The whole search, as one job."""
-    job = _Share(setting)
-    if setting.whole is None:
-        job.state["next_root"] = len(setting.names) - 1
-    else:
-        job.state["order"] = setting.inner
-        begin(job.stack, setting.inner)
-    return [job]
+class Scope(NamedTuple):
+    """The vertices that every clique must hold, and the subgraph of those that can join them."""
+
+    fixed: tuple[int, ...]
+    kept: Indices
+    adjacency: Adjacency
 
 
-def _neighborhood(setting: Setting) -> Neighborhood:
-    if setting.whole is not None:  # with no outer rows to swap, the jobs can share the matrix
-        weights = setting.graph.weights if len(setting.graph.weights) else np.ones(setting.inner, np.int64)
-        return Neighborhood(np.arange(setting.inner), weights, setting.whole, setting.whole[:0])
-    vertices, weights = np.ones((2, setting.inner), np.int64)
-    rows, marks = np.empty(setting.cells, np.uint64), np.zeros(len(setting.names), np.uint64)
+class Wanted(NamedTuple):
+    """A goal, and the cliques that it is about. Their sizes include the fixed vertices; weights do not."""
+
+    goal: int
+    least: int = 1
+    most: int = UNLIMITED
+    weights: Indices = UNIT_WEIGHTS  # one for each kept vertex, all positive
+    lightest: int = 0
+
+
+class PivotSearch:
+    """One search: the graph in the form that its kernels take, and what its jobs have found.
+
+    A sparse graph is searched root by root. A small or dense one is one neighbourhood with no root, and has
+    its rows in `whole`. A neighbourhood has at most `inner` inner vertices, and `cells` words in its rows.
+    """
+
+    def __init__(self, scope: Scope, wanted: Wanted, budget: Budget) -> None:
+        self.fixed, self.wanted, adjacency, n = scope.fixed, wanted, scope.adjacency, scope.adjacency.order
+        self.least = min(wanted.least, UNLIMITED) - len(self.fixed)
+        self.most = min(wanted.most, UNLIMITED) - len(self.fixed)
+        self.whole: Words | None = None
+        self.inner, self.cells, self.largest = n, 0, n  # no clique has more than `largest` vertices
+        self.graph = Ordered(_NO_EDGES.starts, _NO_EDGES.targets, _NO_EDGES.starts, _NO_LATER, wanted.weights)
+        if n <= _FEW:
+            names, self.whole = scope.kept, adjacency.rows().ravel()
+        else:
+            names = scope.kept[self._put_in_order(adjacency, budget)]
+        self.names = names.astype(np.int32)  # the caller's vertex for each of the search's
+        self.incumbent = Incumbent()  # whose cliques come in blocks
+        self.tables: list[Indices] = []  # each `Output.leaves` that a job has had
+        self.numbers = np.zeros(n if wanted.goal == CLIQUE_NUMBERS else 0, np.int32)
+        self._lock = threading.Lock()
+
+    def _put_in_order(self, adjacency: Adjacency, budget: Budget) -> Indices:
+        """Number the vertices in degeneracy order, and return that."""
+        order, degeneracy = degeneracy_order(adjacency, budget)
+        weights, n = self.wanted.weights, len(order)
+        self.largest, self.graph = (
+            degeneracy + 1,
+            self.graph._replace(weights=weights[order] if len(weights) else weights),
+        )
+        degrees = adjacency.degrees(budget.check)
+        if isinstance(adjacency, Dense) and degrees.sum() > min(_DENSE * n * n, _MOST_ARCS):
+            self.whole = subgraph_rows(adjacency, order, budget).ravel()
+            return order
+        earlier = earlier_neighbors(adjacency, order, budget)
+        self.graph = self.graph._replace(starts=earlier.starts, earlier=earlier.targets)
+        rows = sizes = earlier.degrees()
+        if self.wanted.goal <= LIST_MAXIMAL:
+            rows = degrees[order]
+            ends = np.concatenate([[0, 0], (rows - sizes).cumsum()])
+            later = np.empty((ends[-1], 2), np.int32)
+            in_slices(list_later, n, budget, earlier.starts, earlier.targets, ends[1:], later)
+            self.graph = self.graph._replace(later_starts=ends[:-1], later=later)
+        self.inner, self.cells = degeneracy, int((rows * ((sizes + 63) >> 6)).max())
+        return order
+
+    def jobs(self) -> list[Job]:
+        """The whole search, as one job."""
+        job = _Share(self)
+        if self.whole is None:
+            job.state["next_root"] = len(self.names) - 1
+        else:
+            job.state["order"] = self.inner
+            begin(job.stack, self.inner)
+        return [job]
+
+    def add_cliques(self, vertices: Array, sizes: Indices) -> None:
+        """Take the cliques that a slice has listed end to end."""
+        vertices, fixed = self.names.take(vertices), len(self.fixed)
+        if fixed:
+            vertices = np.insert(vertices, sizes.cumsum().repeat(fixed), np.tile(self.fixed, len(sizes)))
+        self.incumbent.cliques.append(Block(vertices, sizes + fixed))
+
+    def add_numbers(self, numbers: Array) -> None:
+        """Take the clique numbers that a job has seen."""
+        with self._lock:
+            np.maximum(self.numbers, numbers, out=self.numbers)
+
+    def counts(self) -> Counter[int]:
+        """The cliques so far by size, the fixed vertices aside, in Python's exact integers."""
+        counts = Counter[int]()
+        for table in map(np.copy, self.tables):  # copied, since other threads may be adding to them
+            for held, pivots in np.argwhere(table).tolist():
+                first = pivots if self.wanted.goal == COUNT_MAXIMAL else max(self.least - held, 0)
+                cliques = table.item(held, pivots) * math.comb(pivots, first)
+                for chosen in range(first, min(pivots, self.most - held) + 1):
+                    counts[held + chosen] += cliques
+                    cliques = cliques * (pivots - chosen) // (chosen + 1)
+        if self.wanted.goal != COUNT_MAXIMAL and self.least <= 0:
+            counts[0] = 1  # the empty clique, which has no root
+        return counts
+
+    def most_cliques(self, size: int) -> int:
+        """A bound on the number of cliques with `size` vertices, 1 or more, besides the fixed ones."""
+        earlier = np.diff(self.graph.starts) if self.whole is None else np.arange(self.inner)
+        roots = enumerate(np.bincount(earlier).tolist())
+        return sum(count * math.comb(degree, size - 1) for degree, count in roots)
+
+
+def _neighborhood(search: PivotSearch) -> Neighborhood:
+    if search.whole is not None:  # with no outer rows to swap, the jobs can share the matrix
+        weights = search.graph.weights if len(search.graph.weights) else np.ones(search.inner, np.int64)
+        return Neighborhood(np.arange(search.inner), weights, search.whole, search.whole[:0])
+    vertices, weights = np.ones((2, search.inner), np.int64)
+    rows, marks = np.empty(search.cells, np.uint64), np.zeros(len(search.names), np.uint64)
     return Neighborhood(vertices, weights, rows, marks)
 
 
 class _Share:
     """A job: the rest of one neighbourhood's tree, and then the roots from `next_root` down, `step` apart."""
 
-    def __init__(self, setting: Setting) -> None:
-        self.setting, goal, inner = setting, setting.wanted.goal, setting.inner
-        self.near, self.stack = _neighborhood(setting), Stack.allocate(inner, setting.largest)
+    def __init__(self, search: PivotSearch) -> None:
+        self.search, goal, inner = search, search.wanted.goal, search.inner
+        self.near, self.stack = _neighborhood(search), Stack.allocate(inner, search.largest)
         self.state = state = self.stack.state[0]
-        state["goal"], state["lightest"] = goal, setting.wanted.lightest
-        state["least"], state["most"] = setting.least, setting.most
+        state["goal"], state["lightest"] = goal, search.wanted.lightest
+        state["least"], state["most"] = search.least, search.most
         state["root"], state["next_root"], state["step"], state["depth"] = -1, -1, 1, -1
-        room = len(self.stack.nodes) + (_LISTED_AT_ONCE if goal in (LIST_MAXIMAL, LIST_OF_SIZE) else 0)
-        vertices, sizes = np.empty(room, np.int32), np.empty(room, np.int64)
-        self.output = Output(self._new_table(8), vertices, sizes, setting.numbers.copy())
+        listed = len(self.stack.nodes) + (_LISTED_AT_ONCE if goal in (LIST_MAXIMAL, LIST_OF_SIZE) else 0)
+        vertices, sizes = np.empty(listed, np.int32), np.empty(listed, np.int64)
+        self.output = Output(self._new_table(8), vertices, sizes, search.numbers.copy())
         self.colouring = new_colouring(inner)
 
     def _new_table(self, rows: int) -> Indices:
         """Few leaves have many held vertices, so the table starts with few rows."""
-        self.setting.tables.append(table := np.zeros((rows, self.setting.inner + 2), np.int64))
+        self.search.tables.append(table := np.zeros((rows, self.search.inner + 2), np.int64))
         return table
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
-        setting, state, output = self.setting, self.state, self.output
+        search, state, output = self.search, self.state, self.output
         state["nodes"], state["effort"], state["listed"], state["written"] = limit, SLICE, 0, 0
-        advance(setting.graph, self.near, self.stack, output, self.colouring)
+        advance(search.graph, self.near, self.stack, output, self.colouring)
         nodes, depth = limit - int(state["nodes"]), state["depth"]
         if state["listed"]:
-            setting.add_cliques(output.vertices[: state["written"]], output.sizes[: state["listed"]])
+            search.add_cliques(output.vertices[: state["written"]], output.sizes[: state["listed"]])
         if depth < 0 and state["next_root"] < 0:
-            setting.add_numbers(output.numbers)
+            search.add_numbers(output.numbers)
             return nodes, []
         held = self.stack.nodes["held"][depth] if depth >= 0 else 0
         if state["goal"] == COUNT_ALL and held + 2 >= len(output.leaves):
@@ -79,10 +200,10 @@ class _Share:
         """Give away every other root or, if none is left, half the branches of the highest node with any."""
         state = self.state
         if state["next_root"] >= 0 and state["depth"] >= 0:
-            other = _Share(self.setting)
+            other = _Share(self.search)
             other.state["next_root"] = state["next_root"]
             state["next_root"] -= state["step"]
-            other.state["step"] = state["step"] = min(2 * state["step"], len(self.setting.names))
+            other.state["step"] = state["step"] = min(2 * state["step"], len(self.search.names))
             return other
         order, width = int(state["order"]), words_for(int(state["order"]))
         waiting = np.flatnonzero(self.stack.branches[: max(state["depth"], 0) * width])
@@ -100,13 +221,13 @@ class _Share:
 
     def _copy(self, depth: int) -> "_Share":
         """A job that stands at this one's node of that depth, and has no roots."""
-        other, used = _Share(self.setting), (depth + 1) * words_for(self.state["order"])
+        other, used = _Share(self.search), (depth + 1) * words_for(self.state["order"])
         mine, its = self.stack, other.stack
         its.state[:], its.nodes[:] = mine.state, mine.nodes
         other.state["next_root"], other.state["depth"] = -1, depth
         its.candidates[:used], its.tried[:used] = mine.candidates[:used], mine.tried[:used]
         its.members[:used], its.branches[:used] = mine.members[:used], mine.branches[:used]
-        if self.setting.whole is None:
+        if self.search.whole is None:
             other.near.vertices[:], other.near.weights[:] = self.near.vertices, self.near.weights
             other.near.rows[:] = self.near.rows
         return other

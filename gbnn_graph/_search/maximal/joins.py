@@ -10,7 +10,6 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._search.degeneracy import degrees_of
 from gbnn_graph.graph.internal import Adjacency, Dense
 
 _FEW = 20  # a factor with fewer vertices is not worth a search of its own
@@ -21,7 +20,7 @@ def factors(adjacency: Adjacency, budget: Budget) -> list[Indices]:
     n = adjacency.order
     if n <= _FEW or not isinstance(adjacency, Dense):
         return [np.arange(n)]
-    degrees = degrees_of(adjacency, budget)
+    degrees = adjacency.degrees(budget.check)
     if 2 * degrees.sum() < n * n:
         return [np.arange(n)]
     is_universal = degrees == n - 1  # these cost the search nothing, so the last factor takes them all

@@ -20,6 +20,7 @@ from gbnn_graph._kernels.arrays import (
     Array,
     Indices,
     Vector,
+    record,
 )
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.runs import sorted_runs
@@ -30,13 +31,13 @@ from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.scheduler import SLICE
 
 _SEVERAL = -1  # in the place of a community
-_STATE = np.dtype([(name, np.int64) for name in ("groups", "counted", "dealt", "seen", "common", "effort")])
+_STATE = record(groups=int, counted=int, dealt=int, seen=int, common=int, effort=int)
 # A group is ``members[start:end]``, whose rests must share `lacking` more vertices.
-_GROUP = np.dtype([(name, np.int64) for name in ("start", "end", "lacking")])
+_GROUP = record(start=int, end=int, lacking=int)
 # A member is a clique, and its *rest* is ``vertices[rest:rest + length]``: those after the shared ones.
-_MEMBER = np.dtype([("rest", np.int64), ("length", np.int32), ("clique", np.int32)])
+_MEMBER = record(rest=int, length=np.int32, clique=np.int32)
 # What the group in hand says of a vertex: how many rests have it, their community, and its own group.
-_VERTEX = np.dtype([(name, np.int64) for name in ("count", "community", "group")])
+_VERTEX = record(count=int, community=int, group=int)
 
 
 class _Work(NamedTuple):
@@ -82,7 +83,7 @@ def _count(work: _Work, at: int, size: int) -> None:
 
 
 @inline
-def _make_room(work: _Work, end: int, size: int) -> bool:
+def _start_groups(work: _Work, end: int, size: int) -> bool:
     """Start an empty group for each vertex that splits the group in hand. Return False if they do not fit."""
     state = work.state[0]
     top = state.groups
@@ -135,7 +136,7 @@ def _finish(work: _Work, size: int, was_split: bool) -> None:
 
 @kernel
 def _advance(work: _Work) -> None:
-    """Run one slice. It ends with effort to spare only if no group is left, or room has run out."""
+    """Run one slice. It ends with effort to spare only if no group is left, or the stack is full."""
     state = work.state[0]
     while state.groups and state.effort > 0:
         group = work.groups[state.groups - 1]
@@ -146,15 +147,15 @@ def _advance(work: _Work) -> None:
             _count(work, start + state.counted, size)
             state.counted += 1
         elif state.common >= group.lacking:
-            _is_settled(work, start, end, np.int64(0))
-            _finish(work, size, np.bool_(False))
-        elif state.dealt == 0 and not _make_room(work, end, size):
+            _is_settled(work, start, end, 0)
+            _finish(work, size, False)
+        elif state.dealt == 0 and not _start_groups(work, end, size):
             return
         elif state.dealt < size:
             _deal(work, start + state.dealt, size, group.lacking)
             state.dealt += 1
         else:
-            _finish(work, size, np.bool_(True))
+            _finish(work, size, True)
 
 
 @kernel

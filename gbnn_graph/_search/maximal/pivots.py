@@ -84,7 +84,7 @@ def among_outer(rows: Words, stack: Stack, depth: int, width: int) -> int:
             row = first + lowest(fitting)
             fitting = drop_lowest(fitting)
             degree = _degree(rows, row, stack.candidates, here, width)
-            _add_row(stack.covered, rows, row, np.bool_(True), width)
+            _add_row(stack.covered, rows, row, True, width)
             for w in range(width):
                 one, other = unsigned(row * width + w), unsigned(kept * width + w)
                 rows[one], rows[other] = rows[other], rows[one]
@@ -106,5 +106,5 @@ def among_tried(rows: Words, stack: Stack, here: int, width: int) -> int:
             fits = _covers(rows, v, stack.members, here, width)
             _add_row(stack.covered, rows, v, fits, width)
             choice = _degree(rows, v, stack.candidates, here, width) << 32 | v
-            best = max(best, choice | np.int64(fits) - 1)
+            best = max(best, choice if fits else -1)
     return best

@@ -3,8 +3,6 @@
 Its weighted colouring serves for unit weights too. The one that is made for them takes far longer to compile.
 """
 
-import numpy as np
-
 from gbnn_graph._kernels.arrays import (
     Array,
     Indices,
@@ -58,7 +56,7 @@ def prune(
     if slack <= 0:
         return
     state.effort -= by_weight(near.rows, width, near.weights, colouring, slack)
-    if count_bits(left, np.int64(0), state.order) < before:
+    if count_bits(left, 0, state.order) < before:
         node.pivot = NO_PIVOT
         for w in range(width):
             stack.branches[here + w] = left[w]

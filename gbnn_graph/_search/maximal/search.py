@@ -15,8 +15,6 @@ computational experiments", 2006.
 S. Jain and C. Seshadhri, "The power of pivoting for exact clique counting", 2020.
 """
 
-import numpy as np
-
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, fill_row, highest, popcount, unsigned
 from gbnn_graph._search.maximal.leaves import count_all, record, take_lone
@@ -149,9 +147,9 @@ def advance(graph: Ordered, near: Neighborhood, stack: Stack, output: Output, co
     while True:
         # The short widths get copies of the code, in which the compiler knows them and drops the loops.
         if 0 < state.order <= 64:
-            _walk(graph, near, stack, output, colouring, np.int64(1))
+            _walk(graph, near, stack, output, colouring, 1)
         elif 64 < state.order <= 128:
-            _walk(graph, near, stack, output, colouring, np.int64(2))
+            _walk(graph, near, stack, output, colouring, 2)
         else:
             _walk(graph, near, stack, output, colouring, (state.order + 63) >> 6)
         if state.depth >= 0 or state.next_root < 0 or state.effort <= 0:

@@ -13,6 +13,7 @@ from gbnn_graph._kernels.arrays import (
     Matrix,
     Vector,
     Words,
+    record,
 )
 from gbnn_graph._kernels.bits import words_for
 
@@ -22,28 +23,27 @@ COUNT_MAXIMAL, LIST_MAXIMAL, COUNT_ALL, LIST_OF_SIZE, CLIQUE_NUMBERS = range(5)
 #: In the place of a node's pivot: it has none, or its branches have not been chosen yet.
 NO_PIVOT, UNOPENED = -1, -2
 
-_STATE_FIELDS = (
-    "goal",
-    "least",  # the smallest size that is wanted
-    "most",  # and the largest
-    "lightest",  # the least weight that is wanted, if there are weights
-    "root",  # of the current neighbourhood, or -1 for the whole graph
-    "next_root",  # or a negative number if none is left
-    "step",  # how far apart this job's roots are
-    "order",  # the vertices in the current neighbourhood
-    "depth",  # of the current node, or -1 between two roots
-    "nodes",  # that the slice may still take
-    "effort",  # that the slice may still take, in rough operations on words
-    "listed",  # the cliques in `Output.sizes`
-    "written",  # and their vertices in `Output.vertices`
+STATE = record(
+    goal=int,
+    least=int,  # the smallest size that is wanted
+    most=int,  # and the largest
+    lightest=int,  # the least weight that is wanted, if there are weights
+    root=int,  # of the current neighbourhood, or -1 for the whole graph
+    next_root=int,  # or a negative number if none is left
+    step=int,  # how far apart this job's roots are
+    order=int,  # the vertices in the current neighbourhood
+    depth=int,  # of the current node, or -1 between two roots
+    nodes=int,  # that the slice may still take
+    effort=int,  # that the slice may still take, in rough operations on words
+    listed=int,  # the cliques in `Output.sizes`
+    written=int,  # and their vertices in `Output.vertices`
 )
-_NODE_FIELDS = (
-    "size",  # of its clique
-    "held",  # how many vertices of the clique were not taken as pivots
-    "rows",  # how many of `Neighborhood.rows` are in play: all inner ones, and the outer ones that fit
-    "pivot",
+NODE = record(
+    size=int,  # of its clique
+    held=int,  # how many vertices of the clique were not taken as pivots
+    rows=int,  # how many of `Neighborhood.rows` are in play: all inner ones, and the outer ones that fit
+    pivot=int,
 )
-STATE, NODE = (np.dtype([(name, np.int64) for name in names]) for names in (_STATE_FIELDS, _NODE_FIELDS))
 
 
 class Ordered(NamedTuple):

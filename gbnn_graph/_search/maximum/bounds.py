@@ -97,11 +97,11 @@ def by_colour(rows: Words, words: int, colouring: Colouring, slack: int, thoroug
     widths get copies of the code, in which the compiler knows `words` and unrolls the loops.
     """
     if words == 1:
-        return _by_colour(rows, np.int64(1), colouring, slack, thorough)
+        return _by_colour(rows, 1, colouring, slack, thorough)
     if words == 2:
-        return _by_colour(rows, np.int64(2), colouring, slack, thorough)
+        return _by_colour(rows, 2, colouring, slack, thorough)
     if words == 3:
-        return _by_colour(rows, np.int64(3), colouring, slack, thorough)
+        return _by_colour(rows, 3, colouring, slack, thorough)
     return _by_colour(rows, words, colouring, slack, thorough)
 
 

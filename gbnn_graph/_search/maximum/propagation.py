@@ -104,7 +104,7 @@ def _propagate(
             return empty, step, passes
         for i in range(small):
             c = trail.small[unsigned(i)]
-            u = _member(words, classes, trail, c, step, np.bool_(True))
+            u = _member(words, classes, trail, c, step, True)
             if u < 0:
                 return c, step, passes
             _force(rows, words, classes, trail, c, step, u)
@@ -159,7 +159,7 @@ def _conflicts(
         while guess < 2 * count and _size(words, classes, trail, guess >> 1, step) != 2:
             guess += 2 - (guess & 1)
         if guess == 2 * count:
-            _undo(words, classes, trail, empty, step, np.int64(0))
+            _undo(words, classes, trail, empty, step, 0)
             return empty >= 0, all_passes
         u = _member(words, classes, trail, guess >> 1, step, guess & 1 == 1)
         _force(rows, words, classes, trail, guess >> 1, step, u)

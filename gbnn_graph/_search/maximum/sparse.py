@@ -25,9 +25,9 @@ from gbnn_graph._kernels.words import bit, popcount, unsigned
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.scheduler import Job
-from gbnn_graph._search.maximum.dense import Branching, Numbered
-from gbnn_graph._search.maximum.search import SLICE, advance
+from gbnn_graph._search.maximum.branch_and_bound import SLICE, BranchAndBound, advance
 from gbnn_graph._search.maximum.stack import FRESH, NOTHING_NEW, Stack, new_stack
+from gbnn_graph._search.maximum.subgraph import Subgraph
 from gbnn_graph._search.subgraphs import induce
 
 # A root with more earlier neighbours, or whose search outlasts a slice, is *hard*, and gets its own job.
@@ -36,7 +36,7 @@ _SLICE_EFFORT = 1 << 20
 
 
 class _Neighborhood(NamedTuple):
-    """Room for the subgraph on the earlier neighbours of one root."""
+    """The memory for the subgraph on the earlier neighbours of one root."""
 
     vertices: Indices
     weights: Indices  # empty for unit weights
@@ -74,7 +74,7 @@ def _sweep(
 
     Returns the first root that is not finished, the nodes, and whether that root is hard.
     """
-    nodes = effort = 0
+    state, nodes, effort = stack.state[0], 0, 0
     for v in range(first_root, len(starts) - 1, step):
         count = starts[v + 1] - starts[v]
         own = weights[v] if len(weights) else 1
@@ -84,7 +84,7 @@ def _sweep(
         effort += 4 + count
         if effort > _SLICE_EFFORT and v > first_root:
             return v, nodes, False
-        if most <= stack.best_weight[0]:
+        if most <= state.best_weight:
             continue
         if nodes == limit or count > len(near.vertices):
             return v, nodes, nodes < limit
@@ -93,20 +93,20 @@ def _sweep(
             if len(weights):
                 near.weights[i] = weights[near.vertices[i]]
         effort += induce(starts, targets, near.vertices, count, near.marks, near.rows)
-        words, root, no = (count + 63) >> 6, stack.nodes[0], np.bool_(False)
-        needed = 0 if len(weights) else stack.best_weight[0]  # neighbours, for a better clique
+        words, root = (count + 63) >> 6, stack.nodes[0]
+        needed = 0 if len(weights) else state.best_weight  # neighbours, for a better clique
         nodes += 1
         if _well_joined(near.rows, count, needed - 1, stack.candidates) < needed:
             continue
-        stack.depth[0], root.size, root.gained, root.copy, root.chosen_for = 0, 0, own, 0, FRESH
-        spent = advance(near.rows, words, near.weights, stack, np.int64(SLICE), limit - nodes, no, no)[0]
+        state.depth, root.size, root.gained, root.copy, root.chosen_for = 0, 0, own, 0, FRESH
+        spent = advance(near.rows, words, near.weights, stack, SLICE, limit - nodes, False, False)[0]
         nodes += spent
         effort += 256 * spent
-        size, hard = stack.best_size[0], stack.depth[0] >= 0
+        size, hard = state.best_size, state.depth >= 0
         if size != NOTHING_NEW:
             for i in range(size):
                 stack.best_clique[i] = near.vertices[stack.best_clique[i]]
-            stack.best_clique[size], stack.best_size[0] = v, size + 1
+            stack.best_clique[size], state.best_size = v, size + 1
         if size != NOTHING_NEW or hard:
             return v if hard else v + step, nodes, hard
     return len(starts) - 1, nodes, False
@@ -115,7 +115,7 @@ def _sweep(
 class Sweep:
     """A job: the cliques whose last vertex is one of `roots`, in a graph that lists earlier neighbours."""
 
-    def __init__(self, graph: Numbered, incumbent: Incumbent, budget: Budget, roots: range) -> None:
+    def __init__(self, graph: Subgraph, incumbent: Incumbent, budget: Budget, roots: range) -> None:
         self._graph, self._incumbent, self._budget, self._roots = graph, incumbent, budget, roots
         most = min(graph.depth, _EASY_VERTICES)
         self._stack = new_stack(most, most)
@@ -128,19 +128,20 @@ class Sweep:
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
         graph, stack, incumbent, roots = self._graph, self._stack, self._incumbent, self._roots
-        stack.best_weight[0], stack.best_size[0] = incumbent.weight, NOTHING_NEW
+        state = stack.state[0]
+        state["best_weight"], state["best_size"] = incumbent.weight, NOTHING_NEW
         earlier = graph.adjacency.sparse()
         v, nodes, hard = _sweep(
             earlier.starts, earlier.targets, graph.weights, roots.start, roots.step, self._near, stack, limit
         )
-        if (size := stack.best_size.item()) != NOTHING_NEW:
-            incumbent.offer(graph.names[stack.best_clique[:size]].tolist(), stack.best_weight.item())
+        if (size := state["best_size"]) != NOTHING_NEW:
+            incumbent.offer(graph.names[stack.best_clique[:size]].tolist(), int(state["best_weight"]))
         self._roots = range(v + roots.step if hard else v, len(graph.names), roots.step)
         jobs: list[Job] = [self] if self._roots else []
         if hard:
             around = graph.reordered(earlier.neighbors(v), self._budget)
             weight = graph.weights.item(v) if len(graph.weights) else 1
-            jobs.append(Branching(around, incumbent, self._budget, [graph.names.item(v)], weight))
+            jobs.append(BranchAndBound(around, incumbent, self._budget, [graph.names.item(v)], weight))
         return nodes, jobs
 
     def split(self) -> Job | None:

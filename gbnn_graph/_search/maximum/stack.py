@@ -10,13 +10,14 @@ from gbnn_graph._kernels.arrays import (
     Matrix,
     Rows,
     Words,
+    record,
 )
 from gbnn_graph._kernels.bits import words_for
 from gbnn_graph._kernels.decorators import inline
 from gbnn_graph._kernels.words import drop_lowest, extract, fill_row, has_bit, lowest, popcount, unsigned
 from gbnn_graph._search.maximum.bounds import Colouring, new_colouring
 
-#: In `Stack.best_size`, while the search has found nothing heavier than the caller knows of.
+#: As the ``best_size``, while the search has found nothing heavier than the caller knows of.
 NOTHING_NEW = -1
 _WIDEST_COPY = 16  # words
 _DUMMIES = 8  # A packed copy has at least this many bits to spare, for propagation.
@@ -26,58 +27,56 @@ _FEW_CONFLICTS = 4  # A vertex with more non-neighbours than this is hardly ever
 #: In a node's ``chosen_for``: its branches have not been chosen yet, or must never be chosen again.
 FRESH, FINAL = -1, 2**63 - 1
 
-_NODE = np.dtype(
-    [
-        ("size", np.int64),  # The node's clique is ``Stack.clique[:size]``,
-        ("gained", np.int64),  # and weighs this much, with any vertices outside the graph.
-        ("copy", np.int64),  # the packed copy in whose numbering its sets are, or 0 for the graph's own
-        ("chosen_for", np.int64),  # the best weight when its branches were chosen
-        ("peers", np.float64),  # in a sample, the number of nodes that this one stands for
-    ]
+_NODE = record(
+    size=int,  # The node's clique is ``Stack.clique[:size]``,
+    gained=int,  # and weighs this much, with any vertices outside the graph.
+    copy=int,  # the packed copy in whose numbering its sets are, or 0 for the graph's own
+    chosen_for=int,  # the best weight when its branches were chosen
+    peers=float,  # in a sample, the number of nodes that this one stands for
+)
+_STATE = record(
+    depth=int,  # of the current node, or -1 once the search is over
+    best_weight=int,
+    best_size=int,  # of `Stack.best_clique`, or `NOTHING_NEW`
+    random=np.uint64,
 )
 
 
 class Stack(NamedTuple):
-    """One search, with an entry for each depth. The root has depth 0, and a scalar is an array of one cell.
+    """One search, with an entry for each depth. The root has depth 0.
 
     A *packed copy* is the subgraph on a node's candidates, renumbered in the same order to fit in fewer
     words, for the node's subtree to use. Copy w has rows of w words, so no two open nodes need the same one.
     """
 
-    depth: Indices  # of the current node, or -1 once the search is over
+    state: Annotated[Array, _STATE]
     nodes: Annotated[Array, _NODE]
     candidates: Words  # the vertices that can join the clique, less those that have been tried
     branches: Words  # the candidates that are still to be tried, the last first
     clique: Indices
-    best_weight: Indices
-    best_size: Indices  # of `best_clique`, or `NOTHING_NEW`
     best_clique: Indices
     names: Matrix[np.int32]  # ``names[w, v]`` is the number in the graph of vertex v of copy w
     packed_rows: Rows
     packed_weights: Matrix[np.int64]
-    random: Words
     colouring: Colouring
 
 
 def new_stack(vertices: int, depth: int) -> Stack:
-    """Room for a search in which no clique has over `depth` vertices."""
+    """The memory for a search in which no clique has over `depth` vertices."""
     words, levels = words_for(vertices), depth + 2
     widest = min(3 * words // 4, _WIDEST_COPY)
     names = np.empty((widest + 1, vertices), np.int32)
     names[0] = np.arange(vertices)
     return Stack(
-        depth=np.zeros(1, np.int64),
+        state=np.zeros(1, _STATE),
         nodes=np.zeros(levels, _NODE),
         candidates=np.empty(levels * words, np.uint64),
         branches=np.empty(levels * words, np.uint64),
         clique=np.empty(levels, np.int64),
-        best_weight=np.zeros(1, np.int64),
-        best_size=np.zeros(1, np.int64),
         best_clique=np.empty(levels, np.int64),
         names=names,
         packed_rows=np.empty((widest + 1, 64 * widest**2), np.uint64),
         packed_weights=np.empty((widest + 1, 64 * widest), np.int64),
-        random=np.zeros(1, np.uint64),
         colouring=new_colouring(vertices),
     )
 
@@ -164,7 +163,7 @@ def pack_node(
                 stack.packed_weights[copy, i] = weights[v]
             i += 1
             word = drop_lowest(word)
-    _squeeze(branches, np.int64(0), candidates, words, branches, np.int64(0), copy)
+    _squeeze(branches, 0, candidates, words, branches, 0, copy)
     fill_row(candidates, count, copy)
     node.copy = copy
     return 2 * count * words

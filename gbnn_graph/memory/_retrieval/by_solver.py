@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._calls.dispatch import require_support
+from gbnn_graph._calls.checked import require_support
 from gbnn_graph._kernels.arrays import Indices, Rows
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._kernels.decorators import kernel

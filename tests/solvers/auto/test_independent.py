@@ -12,8 +12,8 @@ import gbnn_graph as gg
 from gbnn_graph import maximum_independent_set, minimum_vertex_cover
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
-from gbnn_graph._search.independent import start
-from gbnn_graph._search.independent.branching import Branching
+from gbnn_graph._search.independent import solve
+from gbnn_graph._search.independent.branching import BranchAndReduce
 from gbnn_graph._search.independent.editable import editable
 from gbnn_graph.graph.internal import adjacency_of
 from gbnn_graph.solvers import Request
@@ -94,7 +94,7 @@ def test_branching_finds_the_best_set_with_no_help_from_annealing(splits):
         rng, incumbent = random.Random(seed), Incumbent()
         graph = numbered(awkward_graph(rng))
         weights, sparse = np.array(some_weights(graph, rng)), adjacency_of(gg.as_graph(graph)).sparse()
-        jobs = [Branching(editable(sparse, weights, Budget(Request())), weights, incumbent)]
+        jobs = [BranchAndReduce(editable(sparse, weights, Budget(Request())), weights, incumbent)]
         while jobs:
             _, rest = jobs.pop(rng.randrange(len(jobs))).run(4 if splits else 10**6)
             jobs += rest + [half for job in rest if (half := job.split())]
@@ -112,7 +112,7 @@ def test_dense_graphs_agree_with_the_cliques_of_their_complements(order):
 
 
 def test_a_graph_with_too_many_edges_to_reduce(monkeypatch):
-    monkeypatch.setattr(start, "_MOST_ARCS", 10)
+    monkeypatch.setattr(solve, "_MOST_ARCS", 10)
     graph = nx.gnp_random_graph(25, 0.3, seed=1)
     assert solved(graph, usual_weights(graph)).weight == heaviest(graph, usual_weights(graph))
 
@@ -220,7 +220,7 @@ def test_ctrl_c_leaves_the_best_set(hard, monkeypatch):
     def interrupted(_job, _limit):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(Branching, "run", interrupted)
+    monkeypatch.setattr(BranchAndReduce, "run", interrupted)
     with pytest.raises(KeyboardInterrupt) as caught:
         maximum_independent_set(hard, containing=[5])
     found = caught.value.result.clique

@@ -22,7 +22,7 @@ from tests.oracle import (
 def either_way(request, monkeypatch):
     """Small graphs are searched in place, and the other way must be tried on them too."""
     if request.param == "ordered":
-        monkeypatch.setattr("gbnn_graph._search.largest._FEW", -1)
+        monkeypatch.setattr("gbnn_graph._search.maximum.solve._FEW", -1)
 
 
 def drawn_weights(graph, seed, low=1):
@@ -110,11 +110,11 @@ def test_hard_neighbourhoods_outside_the_innermost_core(seed, threads):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_branch_and_bound_is_exact_without_the_local_search(seed, monkeypatch):
-    monkeypatch.setattr("gbnn_graph._search.maximum.local.Walk.go", lambda self, moves: None)
-    monkeypatch.setattr("gbnn_graph._search.largest._FEW", -1)
-    monkeypatch.setattr("gbnn_graph._search.maximum.turns.offer_greedy", lambda graph, incumbent: None)
+    monkeypatch.setattr("gbnn_graph._search.maximum.local_search.LocalSearch.go", lambda self, moves: None)
+    monkeypatch.setattr("gbnn_graph._search.maximum.solve._FEW", -1)
+    monkeypatch.setattr("gbnn_graph._search.maximum.solve.offer_greedy", lambda graph, incumbent: None)
     monkeypatch.setattr(
-        "gbnn_graph._search.maximum.dense.SLICE", 2000
+        "gbnn_graph._search.maximum.branch_and_bound.SLICE", 2000
     )  # so that jobs split and reorder often
     graph = nx.gnp_random_graph(70, 0.5 + seed / 100, seed=seed)
     assert len(gg.maximum_clique(graph, threads=1 + seed % 3)) == len(gg.maximum_clique(graph, solver="mcq"))

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph._search.maximum import turns
+from gbnn_graph._search.maximum import solve
 from tests.oracle import is_clique
 from tests.solvers.auto.test_maximum import shuffled
 
@@ -28,13 +28,13 @@ def hard():
 @pytest.mark.parametrize("seed", range(12))
 def test_rival_orders_agree_with_brute_force(seed, monkeypatch):
     """With tiny slices and no local search, the rivals must find the clique themselves."""
-    monkeypatch.setattr(f"{MAXIMUM}.local.Walk.go", lambda self, moves: None)
-    monkeypatch.setattr(f"{MAXIMUM}.dense.SLICE", 300)
-    monkeypatch.setattr(turns, "_WORTH_A_RIVAL", 0)
-    monkeypatch.setattr(turns, "_DOUBT", 0.01)
-    monkeypatch.setattr("gbnn_graph._search.largest._FEW", -1)
-    orders, make = [], turns.DenseSearch._tree_by_class
-    monkeypatch.setattr(turns.DenseSearch, "_tree_by_class", lambda *given: orders.append(1) or make(*given))
+    monkeypatch.setattr(f"{MAXIMUM}.local_search.LocalSearch.go", lambda self, moves: None)
+    monkeypatch.setattr(f"{MAXIMUM}.branch_and_bound.SLICE", 300)
+    monkeypatch.setattr(solve, "_WORTH_AN_ORDER", 0)
+    monkeypatch.setattr(solve, "_UNDERESTIMATE", 0.01)
+    monkeypatch.setattr("gbnn_graph._search.maximum.solve._FEW", -1)
+    orders, make = [], solve._DenseSearch._tree_by_class
+    monkeypatch.setattr(solve._DenseSearch, "_tree_by_class", lambda *given: orders.append(1) or make(*given))
     graph, fixed = nx.gnp_random_graph(90, 0.55, seed=seed), [0] * (seed % 3 == 0)
     graph.add_edges_from((0, v) for v in range(1, 80))
     weight = np.random.default_rng(seed).integers(20, 30, 90) / 8 if seed & 1 else None
@@ -100,7 +100,7 @@ def test_ctrl_c_keeps_the_best_clique(hard, monkeypatch):
     def interrupt(*_):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(turns.DenseSearch, "_try_rival", interrupt)
+    monkeypatch.setattr(solve._DenseSearch, "_try_order", interrupt)
     with pytest.raises(KeyboardInterrupt) as stop:
         gg.maximum_clique(hard)
     assert is_clique(hard, stop.value.result.clique)

@@ -15,8 +15,9 @@ from gbnn_graph._kernels.bits import pack
 from gbnn_graph._runtime.budget import UNLIMITED, Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.scheduler import run_jobs
-from gbnn_graph._search.maximum.dense import Branching, Numbered, Sampling
-from gbnn_graph._search.maximum.weights import UNIT_WEIGHTS
+from gbnn_graph._search.maximum.branch_and_bound import BranchAndBound, Sampling
+from gbnn_graph._search.maximum.subgraph import Subgraph
+from gbnn_graph._search.problem import UNIT_WEIGHTS
 from gbnn_graph.graph.internal import Dense
 from gbnn_graph.solvers import Request
 from tests.oracle import WORD_EDGES, seeds
@@ -49,13 +50,13 @@ def heaviest(joined, weights):
 
 
 def numbered(joined, weights=UNIT_WEIGHTS, thorough=False):
-    return Numbered(Dense(pack(joined)), np.arange(len(joined)), weights, len(joined), thorough)
+    return Subgraph(Dense(pack(joined)), np.arange(len(joined)), weights, len(joined), thorough)
 
 
 def check_search(joined, weights, best, thorough, known, candidates=None):
     graph, incumbent, budget = numbered(joined, weights, thorough), Incumbent(), Budget(Request())
     incumbent.offer([], known)
-    jobs = [Branching(graph, incumbent, budget, candidates=candidates)]
+    jobs = [BranchAndBound(graph, incumbent, budget, candidates=candidates)]
     assert jobs[0].bound() >= best
     while jobs:  # a few nodes at a time, and then split, as threads would
         jobs += jobs.pop().run(3)[1]
@@ -100,14 +101,14 @@ def test_rows_with_few_bits_to_spare_for_dummies(seed, order, thorough):
     best = len(gg.maximum_clique(joined, solver="mcqd"))
     incumbent, budget = Incumbent(), Budget(Request())
     incumbent.offer([], best - 1)
-    run_jobs([Branching(numbered(joined, thorough=thorough), incumbent, budget)], incumbent, budget)
+    run_jobs([BranchAndBound(numbered(joined, thorough=thorough), incumbent, budget)], incumbent, budget)
     assert len(incumbent.best) == best
 
 
 def nodes_to_prove(joined, size, thorough=False):
     incumbent, budget = Incumbent(), Budget(Request())
     incumbent.offer([], size)
-    run_jobs([Branching(numbered(joined, thorough=thorough), incumbent, budget)], incumbent, budget)
+    run_jobs([BranchAndBound(numbered(joined, thorough=thorough), incumbent, budget)], incumbent, budget)
     assert incumbent.best == []
     return budget.nodes
 
@@ -125,15 +126,15 @@ def test_safe_vertices_are_taken_without_branching():
         Budget(Request()),
     )
     incumbent.offer([], 50)
-    run_jobs([Branching(numbered(joined), incumbent, budget)], incumbent, budget)
+    run_jobs([BranchAndBound(numbered(joined), incumbent, budget)], incumbent, budget)
     assert (sorted(incumbent.best), budget.nodes) == (list(range(0, 101, 2)), 0)
 
 
 def test_random_dives_estimate_the_tree():
     graph = numbered(symmetric(np.random.default_rng(0).random((150, 150)) < 0.8))._replace(by_class=True)
     incumbent, budget = Incumbent(), Budget(Request())
-    run_jobs([Branching(graph, incumbent, budget)], incumbent, budget)
-    job, sampling, slices = Branching(graph, incumbent, budget), Sampling(graph, incumbent, budget), 1
+    run_jobs([BranchAndBound(graph, incumbent, budget)], incumbent, budget)
+    job, sampling, slices = BranchAndBound(graph, incumbent, budget), Sampling(graph, incumbent, budget), 1
     while job.run(UNLIMITED)[1]:
         slices += 1
     run_jobs([sampling], incumbent, budget, slices=8)

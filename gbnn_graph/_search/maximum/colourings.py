@@ -1,11 +1,17 @@
-"""A colouring with few, large classes. It recovers the parts of a partite graph, and orders a hard one.
+"""Colourings with few, large classes. One recovers the parts of a partite graph; others order a hard graph.
+
+As an order, a colouring lists one large independent set after another. Which sets are taken decides the size
+of the tree, by a factor of a thousand on some graphs, and no one way of choosing them is best.
 
 References
 ----------
 I. Blöchliger and N. Zufferey, "A graph coloring heuristic using partial solutions and a reactive tabu
 scheme", 2008.
+P. San Segundo, A. Lopez, M. Batsyn, A. Nikolaev and P. M. Pardalos, "Improved initial vertex ordering for
+exact maximum clique search", 2016.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,7 +34,13 @@ from gbnn_graph._kernels.words import (
     set_bit,
     unsigned,
 )
-from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.budget import UNLIMITED, Budget
+from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._search.maximum.branch_and_bound import BranchAndBound
+from gbnn_graph._search.maximum.stack import new_stack
+from gbnn_graph._search.maximum.subgraph import Subgraph
+from gbnn_graph._search.problem import UNIT_WEIGHTS
+from gbnn_graph.graph.internal import Dense
 
 _STARTS = 8  # with one, the parts of BHOSLIB's graphs are not recovered
 _STARTS_FOR_ORDER = 32
@@ -74,7 +86,7 @@ def _next_class(
     rules out the fewest others, or by the first that fits once such choices have taken too long. A search
     order gains from more starts, and from the set that takes most edges out of `left` among equals.
     """
-    zero, order = np.int64(0), len(rows)
+    zero, order = 0, len(rows)
     spacing = max(1, count_bits(left, zero, order) // (_STARTS_FOR_ORDER if for_order else _STARTS))
     largest = most_edges = effort = 0
     start = next_bit(left, zero, order)
@@ -183,6 +195,32 @@ def tight_classes(rows: Words, most: int, budget: Budget) -> Classes | None:
     return _with_fewer(rows, classes, budget) if classes.bounds[-1] == len(rows) else None
 
 
-def random_classes(rows: Words, rng: np.random.Generator, budget: Budget) -> Classes:
+def _random_classes(rows: Words, rng: np.random.Generator, budget: Budget) -> Classes:
     """One of many colourings whose first classes are large."""
     return _classes(rows, len(rows), rng, budget)
+
+
+def _largest_sets(rows: Words, order: Indices, budget: Budget) -> Classes:
+    """Take each time the largest set that one slice of the exact search finds. The `order` settles ties."""
+    count = len(rows)
+    flipped = Subgraph(Dense(rows).complement(), np.arange(count), UNIT_WEIGHTS, count).dense(order, budget)
+    colours, stack = np.full(count, -1), new_stack(count, count)
+    while (left := colours[order] < 0).any():
+        incumbent = Incumbent()
+        search = BranchAndBound(flipped, incumbent, budget, candidates=pack(left), stack=stack)
+        while not incumbent.best:
+            budget.check()
+            search.run(UNLIMITED)
+        colours[incumbent.best] = colours.max() + 1
+    return classes_of(colours)
+
+
+def orders_by_class(rows: Words, budget: Budget) -> Iterator[Classes]:
+    """Colourings to try as orders, without end, the same in every run. The `rows` are in degeneracy order."""
+    rng, count = np.random.default_rng(0), len(rows)
+    order = np.arange(count)[::-1]
+    while True:
+        yield _largest_sets(rows, order, budget)
+        yield _random_classes(rows, rng, budget)
+        yield _random_classes(rows, rng, budget)
+        order = rng.permutation(count)

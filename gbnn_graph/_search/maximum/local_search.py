@@ -5,7 +5,7 @@ References
 Q. Wu, J.-K. Hao and F. Glover, "Multi-neighborhood tabu search for the maximum weight clique problem", 2012.
 """
 
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 
@@ -14,134 +14,139 @@ from gbnn_graph._kernels.arrays import (
     Indices,
     Rows,
     Words,
+    record,
 )
 from gbnn_graph._kernels.bits import pack, unpack
 from gbnn_graph._kernels.decorators import inline, kernel
+from gbnn_graph._kernels.random import draw
 from gbnn_graph._kernels.words import bit, drop_lowest, fill_row, has_bit, lowest, span, unsigned
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.scheduler import Job
-from gbnn_graph._search.maximum.chance import draw
-from gbnn_graph._search.maximum.dense import Numbered
-from gbnn_graph._search.maximum.search import SLICE
+from gbnn_graph._search.maximum.branch_and_bound import SLICE
+from gbnn_graph._search.maximum.subgraph import Subgraph
 
 _GREEDY_WORDS = 1 << 25  # The greedy clique stops short rather than read more.
 _TENURE = 7  # the fewest moves for which a vertex that leaves the clique is barred from it
 _PATIENCE = 4000  # moves without a heavier clique, after which the walk starts afresh
 
 
-class _State(NamedTuple):
-    """Where a walk stands. A scalar is an array of one cell."""
+_STATE = record(
+    move=int,
+    restart=int,  # the move at which to start afresh
+    weight=int,
+    peak=int,  # the greatest weight since the last fresh start
+    best_weight=int,
+    random=np.uint64,
+)
 
+
+class _Walk(NamedTuple):
+    """Where the search stands."""
+
+    state: Annotated[Array, _STATE]
     members: Words  # of the clique
     missing: Rows  # ``missing[w, p]`` has bit p of the number of members that each vertex is not joined to
     barred: Indices  # the move until which each vertex may not come back
-    move: Indices
-    restart: Indices  # the move at which to start afresh
-    weight: Indices
-    peak: Indices  # the greatest weight since the last fresh start
-    random: Words
     best_members: Words
-    best_weight: Indices
 
 
 @inline
-def _toggle(rows: Words, weights: Array, state: _State, v: int) -> None:
+def _toggle(rows: Words, weights: Array, walk: _Walk, v: int) -> None:
     """Put v into the clique or take it out. The counts of 64 vertices change at once, by a ripple carry."""
-    leaving = has_bit(state.members, v)
-    state.members[unsigned(v >> 6)] ^= bit(v)
-    state.weight[0] += -weights[v] if leaving else weights[v]
+    state, leaving = walk.state[0], has_bit(walk.members, v)
+    walk.members[unsigned(v >> 6)] ^= bit(v)
+    state.weight += -weights[v] if leaving else weights[v]
     borrowing = unsigned(-np.int64(leaving))
-    for w in range(len(state.members)):
+    for w in range(len(walk.members)):
         carry = ~rows[unsigned(v), w]
-        for place in range(state.missing.shape[1]):
-            digits = state.missing[w, place]
-            state.missing[w, place] = digits ^ carry
+        for place in range(walk.missing.shape[1]):
+            digits = walk.missing[w, place]
+            walk.missing[w, place] = digits ^ carry
             carry &= digits ^ borrowing
 
 
 @inline
-def _rival(rows: Words, members: Words, v: int) -> int:
+def _conflict(rows: Words, members: Words, v: int) -> int:
     """The one member that v is not joined to."""
-    rival = 0
+    member = 0
     for w in range(len(members)):
         word = members[w] & ~rows[unsigned(v), w]
-        rival = (w << 6) + lowest(word) if word else rival
-    return rival
+        member = (w << 6) + lowest(word) if word else member
+    return member
 
 
 @inline
-def _best_move(rows: Words, weights: Array, level: bool, state: _State) -> tuple[int, int, int]:
+def _best_move(rows: Words, weights: Array, level: bool, walk: _Walk) -> tuple[int, int, int]:
     """The vertex to put in and the one to take out, either of which may be -1, and the moves looked at.
 
     The move gains the most weight or loses the least, and a tie is settled at random. If all weights are
     `level`, a swap gains nothing whichever member leaves.
     """
+    state = walk.state[0]
     entering, swaps, gain, luck, looked = -1, False, weights[0], 0, 0
-    for w in range(len(state.members)):
+    for w in range(len(walk.members)):
         several = unsigned(0)
-        for place in range(1, state.missing.shape[1]):
-            several |= state.missing[w, place]
-        word = ~(several | state.members[w]) & span(w, np.int64(0), len(rows))
+        for place in range(1, walk.missing.shape[1]):
+            several |= walk.missing[w, place]
+        word = ~(several | walk.members[w]) & span(w, 0, len(rows))
         while word:
             v = (w << 6) + lowest(word)
             word = drop_lowest(word)
             looked += 1
-            if state.barred[unsigned(v)] > state.move[0]:
+            if walk.barred[unsigned(v)] > state.move:
                 continue
-            its_gain, has_rival = weights[unsigned(v)], (state.missing[w, 0] & bit(v)) != 0
-            if has_rival:
-                its_gain -= weights[unsigned(v if level else _rival(rows, state.members, v))]
-            its_luck = draw(state.random, np.int64(1 << 30))
+            its_gain, is_swap = weights[unsigned(v)], (walk.missing[w, 0] & bit(v)) != 0
+            if is_swap:
+                its_gain -= weights[unsigned(v if level else _conflict(rows, walk.members, v))]
+            its_luck = draw(state, 1 << 30)
             if (entering < 0) | (its_gain > gain) | ((its_gain == gain) & (its_luck > luck)):
-                entering, swaps, gain, luck = v, has_rival, its_gain, its_luck
-    leaving = _rival(rows, state.members, entering) if swaps else -1
+                entering, swaps, gain, luck = v, is_swap, its_gain, its_luck
+    leaving = _conflict(rows, walk.members, entering) if swaps else -1
     if entering >= 0 and gain >= 0:
         return entering, leaving, looked
-    for w in range(len(state.members)):
-        word = state.members[w]
+    for w in range(len(walk.members)):
+        word = walk.members[w]
         while word:
             v = (w << 6) + lowest(word)
             word = drop_lowest(word)
             if (entering < 0 and leaving < 0) or -weights[unsigned(v)] >= gain:
-                its_luck = draw(state.random, np.int64(1 << 30))
+                its_luck = draw(state, 1 << 30)
                 if (entering < 0 and leaving < 0) or -weights[unsigned(v)] > gain or its_luck > luck:
                     entering, leaving, gain, luck = -1, v, -weights[unsigned(v)], its_luck
     return entering, leaving, looked
 
 
 @kernel
-def _walk(rows: Rows, weights: Indices, level: bool, state: _State, start: Words, moves: int) -> bool:
+def _make_moves(rows: Rows, weights: Indices, level: bool, walk: _Walk, start: Words, moves: int) -> bool:
     """Make up to `moves` moves, within one slice, and say whether a new best clique was found.
 
     A fresh start is from the clique `start`, in which a random vertex is then left for the next.
     """
-    effort, improved, words = 0, False, len(state.members)
+    state, effort, improved, words = walk.state[0], 0, False, len(walk.members)
     for _ in range(moves):
-        if state.move[0] >= state.restart[0]:
+        if state.move >= state.restart:
             for v in range(len(rows)):
-                if has_bit(state.members, v) != has_bit(start, v):
-                    _toggle(rows, weights, state, v)
+                if has_bit(walk.members, v) != has_bit(start, v):
+                    _toggle(rows, weights, walk, v)
             for w in range(words):
                 start[w] = 0
-            v = draw(state.random, len(rows))
+            v = draw(state, len(rows))
             start[v >> 6] = bit(v)
-            state.peak[0] = 0
-        entering, leaving, looked = _best_move(rows, weights, level, state)
-        state.move[0] += 1
+            state.peak = 0
+        entering, leaving, looked = _best_move(rows, weights, level, walk)
+        state.move += 1
         if leaving >= 0:
-            _toggle(rows, weights, state, leaving)
-            state.barred[leaving] = (
-                state.move[0] + _TENURE + (draw(state.random, looked) if entering >= 0 else 0)
-            )
+            _toggle(rows, weights, walk, leaving)
+            walk.barred[leaving] = state.move + _TENURE + (draw(state, looked) if entering >= 0 else 0)
         if entering >= 0:
-            _toggle(rows, weights, state, entering)
-        if state.weight[0] > state.peak[0]:
-            state.peak[0], state.restart[0] = state.weight[0], state.move[0] + _PATIENCE
-            if state.weight[0] > state.best_weight[0]:
-                state.best_weight[0], improved = state.weight[0], True
+            _toggle(rows, weights, walk, entering)
+        if state.weight > state.peak:
+            state.peak, state.restart = state.weight, state.move + _PATIENCE
+            if state.weight > state.best_weight:
+                state.best_weight, improved = state.weight, True
                 for w in range(words):
-                    state.best_members[w] = state.members[w]
-        effort += 32 + 2 * state.missing.size + looked * (4 if level else 4 + words)
+                    walk.best_members[w] = walk.members[w]
+        effort += 32 + 2 * walk.missing.size + looked * (4 if level else 4 + words)
         if effort > SLICE:
             break
     return improved
@@ -161,7 +166,7 @@ def _take_in_order(rows: Rows, order: Indices, fitting: Words) -> int:
     return size
 
 
-def offer_greedy(graph: Numbered, incumbent: Incumbent) -> None:
+def offer_greedy(graph: Subgraph, incumbent: Incumbent) -> None:
     """Offer the clique of the first or heaviest vertices. A walk takes longer to grow a huge one."""
     rows, weights = graph.adjacency.rows(), graph.weights
     order = (-weights).argsort(kind="stable") if len(weights) else np.arange(len(rows))
@@ -171,34 +176,35 @@ def offer_greedy(graph: Numbered, incumbent: Incumbent) -> None:
     )
 
 
-class Walk:
+class LocalSearch:
     """A job that never ends and counts no nodes: a tabu search, which offers each better clique."""
 
-    def __init__(self, graph: Numbered, incumbent: Incumbent) -> None:
+    def __init__(self, graph: Subgraph, incumbent: Incumbent) -> None:
         self._graph, self._incumbent, self._weights = graph, incumbent, graph.each_weight()
         order, words = graph.adjacency.rows().shape
-        members, best_members = np.zeros((2, words), np.uint64)
-        move, restart = np.zeros((2, 1), np.int64)
-        weight, peak, best_weight = np.zeros((3, 1), np.int64)
-        missing = np.zeros((words, graph.depth.bit_length()), np.uint64)
-        barred, random = np.zeros(order, np.int64), np.zeros(1, np.uint64)
-        self._state = _State(
-            members, missing, barred, move, restart, weight, peak, random, best_members, best_weight
+        self._walk = _Walk(
+            state=np.zeros(1, _STATE),
+            members=np.zeros(words, np.uint64),
+            missing=np.zeros((words, graph.depth.bit_length()), np.uint64),
+            barred=np.zeros(order, np.int64),
+            best_members=np.zeros(words, np.uint64),
         )
         self._start = np.zeros(words, np.uint64)
 
     def return_to_best(self) -> None:
         """Go on from the best clique so far, as far as it lies in this graph."""
         self._start = pack(np.isin(self._graph.names, self._incumbent.best or ()))
-        self._state.restart[0] = 0
+        self._walk.state[0]["restart"] = 0
 
     def go(self, moves: int) -> None:
         """Make up to `moves` moves, but no more than fit in one slice."""
-        graph, state = self._graph, self._state
-        state.best_weight[0] = self._incumbent.weight
-        if _walk(graph.adjacency.rows(), self._weights, len(graph.weights) == 0, state, self._start, moves):
-            found = unpack(state.best_members, len(graph.names))
-            self._incumbent.offer(graph.names[found].tolist(), state.best_weight.item())
+        graph, walk, state = self._graph, self._walk, self._walk.state[0]
+        state["best_weight"] = self._incumbent.weight
+        if _make_moves(
+            graph.adjacency.rows(), self._weights, len(graph.weights) == 0, walk, self._start, moves
+        ):
+            found = unpack(walk.best_members, len(graph.names))
+            self._incumbent.offer(graph.names[found].tolist(), int(state["best_weight"]))
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
         self.go(SLICE)

@@ -1,0 +1,160 @@
+"""The plans for listing and counting the cliques of any graph, all by one pivoting search.
+
+The library has settled the requests that need no search, so the graph has a vertex, and the fixed vertices
+are a clique that is not too large.
+"""
+
+from collections import Counter
+from collections.abc import Callable, Generator
+
+import numpy as np
+
+from gbnn_graph._kernels.arrays import Indices
+from gbnn_graph._runtime.blocks import Block
+from gbnn_graph._runtime.budget import UNLIMITED, OutOfTime
+from gbnn_graph._runtime.protocol import Answer, Status
+from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
+from gbnn_graph._search.maximal.jobs import PivotSearch, Scope, Wanted
+from gbnn_graph._search.maximal.joins import factors, product
+from gbnn_graph._search.maximal.percolation import percolate
+from gbnn_graph._search.maximal.state import (
+    CLIQUE_NUMBERS,
+    COUNT_ALL,
+    COUNT_MAXIMAL,
+    LIST_MAXIMAL,
+    LIST_OF_SIZE,
+)
+from gbnn_graph._search.problem import Problem
+
+_TIE = 1e-12  # sums of floats that differ by less than this share are equal
+_FIRST_SLICES, _VERTICES_PER_SLICE = 8, 4  # what the search gets for the clique numbers
+
+
+def iterate(problem: Problem) -> Generator[Block, None, Answer]:
+    """Yield blocks of the maximal cliques, those of one size, or those as good as a proved incumbent."""
+    if problem.task.optimises:
+        wanted = _as_good_as_the_incumbent(problem)
+    else:
+        wanted = Wanted(LIST_MAXIMAL if problem.task.maximal else LIST_OF_SIZE, *_sizes(problem))
+    search = _set_up(problem, wanted)
+    limit = yield from stream_jobs(search.jobs(), search.incumbent, problem.budget, problem.request.threads)
+    return _answer(problem, limit)
+
+
+def counts(problem: Problem) -> tuple[Counter[int], Answer]:
+    """The number of cliques of each size that occurs, of maximal ones if that is the task.
+
+    If the graph is a join, each factor is counted alone.
+    """
+    goal, budget = COUNT_MAXIMAL if problem.task.maximal else COUNT_ALL, problem.budget
+    (least, most), fixed, kept, adjacency = (
+        _sizes(problem),
+        len(problem.fixed),
+        problem.kept,
+        problem.subgraph(),
+    )
+    waiting, done = factors(adjacency, budget), Counter({fixed: 1})
+
+    def so_far() -> Counter[int]:
+        if waiting and goal == COUNT_MAXIMAL and (least, most) != (1, UNLIMITED):
+            return Counter()  # Each of these cliques grows to a maximal one, of a size that is not known yet.
+        found = product(done, search.counts(), most)
+        return Counter({size: count for size, count in found.items() if count and size >= least})
+
+    while True:
+        factor = waiting.pop(0)
+        inside = adjacency if len(factor) == len(kept) else adjacency.induced(factor, budget.check)
+        wanted = Wanted(goal, least - fixed - (len(kept) - len(factor)), most - fixed)
+        search = PivotSearch(Scope((), kept[factor], inside), wanted, budget)
+        limit = _run(problem, search, search.jobs(), lambda: so_far().total())
+        if not waiting or (limit := limit or budget.reached()):
+            found = so_far()
+            return found, _answer(problem, limit, found.total())
+        done = product(done, search.counts(), most)
+
+
+def clique_numbers(problem: Problem) -> tuple[Indices | None, Status | None]:
+    """The size of each vertex's largest clique, or None if the search gives up; and any limit reached.
+
+    Any one candidate with a low number keeps a node open, which in a dense graph is most of them. So the
+    search gets only about the time that setting up a search around each vertex would take.
+    """
+    search, fixed = _set_up(problem, Wanted(CLIQUE_NUMBERS)), list(problem.fixed)
+    jobs = search.jobs()
+    limit = _run(problem, search, jobs, slices=_FIRST_SLICES + len(search.names) // _VERTICES_PER_SLICE)
+    if jobs:
+        return None, limit
+    sizes = np.zeros(len(problem.graph), np.int64)
+    sizes[search.names] = search.numbers + len(fixed)
+    sizes[fixed] = search.numbers.max(initial=0) + len(fixed)
+    return sizes, limit
+
+
+def communities(problem: Problem, blocks: list[Block] | None) -> tuple[list[list[int]], Answer]:
+    """The communities of the cliques of ``request.min_size`` vertices. `blocks` may have the maximal ones."""
+    k, order, limit = problem.request.min_size, len(problem.graph), None
+    overlap = min(k - 1, order)  # which a kernel can take, however large k is
+    if k <= len(problem.fixed):
+        return [list(problem.fixed)] * (k == len(problem.fixed)), _answer(problem, None)
+    with problem.budget.reporting(problem.incumbent, lambda: _answer(problem, Status.TIME_LIMIT)):
+        try:
+            if blocks is None:
+                blocks, limit = _covering(problem, k)
+            return [] if limit else percolate(blocks, order, overlap, problem.budget), _answer(problem, limit)
+        except OutOfTime:
+            return [], _answer(problem, Status.TIME_LIMIT)
+
+
+def _covering(problem: Problem, k: int) -> tuple[list[Block], Status | None]:
+    """Blocks of cliques among which each clique of k vertices lies, and any limit that cut them short.
+
+    The maximal cliques are usually far fewer than those of k vertices. Once they take more memory than those
+    possibly could, those are listed instead.
+    """
+    for wanted in Wanted(LIST_MAXIMAL, k), Wanted(LIST_OF_SIZE, k, k):
+        search, blocks, limit = _set_up(problem, wanted), [], None
+        jobs, allowed = search.jobs(), k * search.most_cliques(search.least)
+        while jobs and allowed >= 0 and not (limit := problem.budget.reached()):
+            run_jobs(jobs, search.incumbent, problem.budget, problem.request.threads)
+            allowed -= sum(len(block.vertices) for block in search.incumbent.cliques)
+            blocks += search.incumbent.cliques
+            search.incumbent.cliques.clear()
+        if limit or not jobs:
+            break
+    return blocks, limit
+
+
+def _sizes(problem: Problem) -> tuple[int, int]:
+    """The least and the greatest size that is asked for."""
+    size, most = problem.request.size, problem.request.max_size
+    if size is not None:
+        return size, size
+    return max(problem.request.min_size, 1), UNLIMITED if most is None else most
+
+
+def _as_good_as_the_incumbent(problem: Problem) -> Wanted:
+    size, weight = len(problem.fixed) + len(problem.incumbent.best or ()), int(problem.incumbent.weight)
+    if problem.request.weights is None:
+        return Wanted(LIST_MAXIMAL, size)
+    leeway = 0 if problem.power is None else int(weight * _TIE) + size  # each float has been rounded up
+    return Wanted(LIST_MAXIMAL, 0, weights=problem.weights, lightest=weight - leeway)
+
+
+def _set_up(problem: Problem, wanted: Wanted) -> PivotSearch:
+    return PivotSearch(Scope(problem.fixed, problem.kept, problem.subgraph()), wanted, problem.budget)
+
+
+def _run(
+    problem: Problem,
+    search: PivotSearch,
+    jobs: list[Job],
+    count: Callable[[], int] = lambda: 0,
+    slices: int = UNLIMITED,
+) -> Status | None:
+    """Search until the jobs or the `slices` are done. Return any limit reached."""
+    with problem.budget.reporting(search.incumbent, lambda: _answer(problem, Status.TIME_LIMIT, count())):
+        return run_jobs(jobs, search.incumbent, problem.budget, problem.request.threads, slices)
+
+
+def _answer(problem: Problem, limit: Status | None, count: int = 0) -> Answer:
+    return Answer(limit or Status.SOLVED, count=count, nodes=problem.budget.nodes)
