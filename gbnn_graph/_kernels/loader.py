@@ -83,6 +83,7 @@ def _refuse(kernel: Kernel, position: int, value: Any) -> NoReturn:
     given = type(value).__name__
     if isinstance(value, np.ndarray):
         faults = "read-only " * (not value.flags.writeable) + "strided " * (not value.flags.c_contiguous)
+        faults += "misaligned " * (not value.flags.aligned)
         given = f"a {faults}{value.ndim}-dimensional array of {value.dtype}"
     raise TypeError(f"in the kernel {kernel.name}, {name} must be {wanted}, not {given}")
 

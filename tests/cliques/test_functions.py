@@ -3,11 +3,9 @@
 import dataclasses
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
-import time
 import tracemalloc
 from itertools import islice
 
@@ -17,7 +15,7 @@ import numpy as np
 import pytest
 
 import gbnn_graph as gg
-from gbnn_graph.solvers import Answer, Request, Status
+from gbnn_graph.solvers import Answer, Status
 from gbnn_graph.solvers.auto import Auto
 from tests.oracle import is_clique, random_partite
 
@@ -79,7 +77,7 @@ def test_no_parts_have_one_empty_clique():
 
 def test_counting_takes_no_memory_for_the_cliques(library):
     graph = gg.as_partite(library(nx.complete_multipartite_graph(*[4] * 12)))
-    gg.count_cliques(graph, containing=[0, 4, 8, 12])
+    gg.count_cliques(graph)  # which imports and loads all that it needs
     tracemalloc.start()
     count, peak = gg.count_cliques(graph), tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
@@ -105,20 +103,11 @@ def endless():
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("task", ["maximum", "count"])
-def test_ctrl_c_stops_a_search_and_the_next_call_works(library, endless, task, threads):
+def test_ctrl_c_stops_a_search_and_the_next_call_works(library, endless, task, threads, work):
     graph = gg.as_graph(library(nx.gnp_random_graph(1000, 0.9, seed=1) if task == "maximum" else endless))
-    gg.solve(
-        graph, task=task, threads=threads, time_limit=0.1
-    )  # so that Ctrl-C does not land in the compiler
-    before, handler = threading.active_count(), signal.signal(signal.SIGINT, signal.default_int_handler)
-    timer = threading.Timer(0.2, signal.raise_signal, [signal.SIGINT])
-    timer.start()
-    try:
-        with pytest.raises(KeyboardInterrupt):
-            gg.solve(graph, task=task, threads=threads, time_limit=60)
-    finally:
-        timer.join()
-        signal.signal(signal.SIGINT, handler)
+    before = threading.active_count()
+    stop = work.ctrl_c_in_slice(60, lambda: gg.solve(graph, task=task, threads=threads, node_limit=10**9))
+    assert 0 < stop.result.nodes < 10**9
     assert threading.active_count() == before
     assert gg.maximum_clique(graph_of("01 12 02 23")) == (0, 1, 2)
 
@@ -180,10 +169,11 @@ def test_listing_gives_what_it_found_before_the_limit(endless, limit):
     assert is_clique(endless, caught.value.result.clique)
 
 
-def test_the_callers_time_is_not_on_the_clock():
+def test_the_callers_time_is_not_on_the_clock(work):
+    work.fake_the_clock(slice_seconds=0.001)
     cliques = gg.iter_cliques(nx.complete_multipartite_graph(3, 3, 3), time_limit=0.5)
     next(cliques)
-    time.sleep(0.6)
+    work.slices += 600
     assert len(list(cliques)) == 26
 
 
@@ -222,18 +212,16 @@ def test_a_huge_weight_is_refused_even_beside_a_small_one_in_its_part():
         gg.find_clique(nx.empty_graph(2), 1, weight={0: 0.5, 1: -(10**400)})
 
 
-@pytest.mark.parametrize("task", ["first", "count", "heaviest", "maximum"])
-def test_a_subclass_of_auto_is_called_on_the_graph_cut_down(task):
+def test_a_subclass_of_auto_is_called_with_the_request():
+    seen = []
+
     class Watched(Auto):
         def solve(self, graph, request):
             seen.append((len(graph), request.containing))
-            return super().solve(graph, Request(request.task, request.weights))
+            return super().solve(graph, request)
 
-    seen, graph = [], nx.complete_multipartite_graph(2, 3, 4)
-    nx.set_node_attributes(graph, 1, "weight")
-    result = gg.solve(graph, task=task, containing=[1], solver=Watched())
-    assert seen == [(7 if task == "maximum" else 8, ())]
-    assert result.count == 12 if task == "count" else 1 in result.clique
+    assert 1 in gg.maximum_clique(nx.complete_multipartite_graph(2, 3, 4), containing=[1], solver=Watched())
+    assert seen == [(9, (1,))]
 
 
 def test_a_solver_that_supports_containing_gets_the_whole_graph_and_is_held_to_it():
@@ -249,12 +237,16 @@ def test_a_solver_that_supports_containing_gets_the_whole_graph_and_is_held_to_i
         gg.maximum_clique(nx.path_graph(4), containing=[3], solver=Knowing())
 
 
-def test_the_time_spent_on_labels_counts_against_a_listing():
-    cliques = gg.iter_cliques(nx.complete_multipartite_graph(*[4] * 30), time_limit=0.05)
+def test_the_time_spent_on_labels_counts_against_a_listing(work):
+    work.fake_the_clock(
+        slice_seconds=0, look_seconds=1e-4
+    )  # so time passes for each clique, and not in a slice
+    cliques = gg.iter_cliques(nx.complete_multipartite_graph(*[4] * 30), time_limit=0.05, node_limit=10**6)
     with pytest.raises(gg.LimitReached) as stopped:
         sum(1 for _ in cliques)
+    assert stopped.value.result.status == "time_limit"
     assert stopped.value.result.nodes > 0
-    assert stopped.value.result.solve_seconds < 1
+    assert stopped.value.result.count < 1000
 
 
 def test_a_time_limit_holds_while_the_graph_is_cut_down():

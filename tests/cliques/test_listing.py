@@ -12,7 +12,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph._search.maximal import census, jobs, joins, percolation, setting
+from gbnn_graph._search.maximal import jobs, joins, percolation, solve
 from gbnn_graph.cliques import (
     clique_communities,
     clique_counts,
@@ -46,12 +46,12 @@ def percolated(cliques, k):
     return Counter(frozenset().union(*linked) for linked in nx.connected_components(links))
 
 
-@pytest.fixture(params=["whole", "by roots"], scope="module")
+@pytest.fixture(params=["as it is", "whole", "by roots"], scope="module")
 def way(request):
     """Take every graph one way, whatever its size and density."""
     with pytest.MonkeyPatch.context() as patch:
-        whole = request.param == "whole"
-        patch.setattr(setting, "_is_searched_whole", lambda adjacency, _: whole or adjacency.order == 0)
+        patch.setattr(jobs, "_FEW", 64 if request.param == "as it is" else 0)
+        patch.setattr(jobs, "_DENSE", 1 if request.param == "by roots" else -1)
         yield
 
 
@@ -144,7 +144,7 @@ def test_clique_numbers_that_take_long_come_from_a_search_around_each_vertex(opt
     graph = nx.disjoint_union(nx.gnp_random_graph(40, 0.6, seed=1), nx.empty_graph(1))
     expected = clique_numbers(graph, **options)
     monkeypatch.setattr(jobs, "SLICE", 1)
-    monkeypatch.setattr(census, "_VERTICES_PER_SLICE", 100)
+    monkeypatch.setattr(solve, "_VERTICES_PER_SLICE", 100)
     assert clique_numbers(graph, **options) == expected
 
 

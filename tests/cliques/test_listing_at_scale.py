@@ -1,7 +1,6 @@
 """Listing and counting where the graph or the answer is large: exactness, laziness, limits and Ctrl-C."""
 
 import math
-import time
 import tracemalloc
 from collections import deque
 from itertools import islice
@@ -20,13 +19,10 @@ from gbnn_graph.cliques import (
     maximum_cliques,
 )
 from tests.cliques.test_listing import QUESTIONS, random_graph
-from tests.ctrl_c import longest_wait
 
 
 @pytest.fixture(scope="module")
 def endless():
-    for ask in QUESTIONS.values():  # compile first
-        ask(random_graph(100, 0.3))
     return random_graph(400, 0.8)
 
 
@@ -105,20 +101,23 @@ def test_the_memory_of_a_listing_does_not_grow(endless):
 
 @pytest.mark.parametrize("threads", [1, 2])
 @pytest.mark.parametrize("question", QUESTIONS)
-def test_every_question_keeps_its_limits(endless, question, threads):
+def test_every_question_keeps_its_limits(endless, question, threads, work):
     for nodes in 0, 30_000:
         with pytest.raises(gg.LimitReached) as stop:
             QUESTIONS[question](endless, node_limit=nodes, threads=threads)
         assert (stop.value.result.status, stop.value.result.nodes) == ("node_limit", nodes)
-    start = time.process_time()
+    work.fake_the_clock(slice_seconds=0.001)
+    before = work.slices
     with pytest.raises(gg.LimitReached, match="time limit"):
-        QUESTIONS[question](endless, time_limit=0.03, threads=threads)
-    assert time.process_time() - start < 1
+        QUESTIONS[question](endless, time_limit=0.03, node_limit=10**8, threads=threads)
+    assert work.slices - before < 60  # a listing has 0.02 s more to hand over what it has found
 
 
 @pytest.mark.parametrize("question", ["maximal", "counts", "numbers", "communities"])
-def test_ctrl_c_is_heeded(endless, question):
-    assert longest_wait(lambda: QUESTIONS[question](endless), 0.15) < 0.3
+def test_ctrl_c_is_heeded(endless, question, work):
+    stop = work.ctrl_c_in_slice(20, lambda: QUESTIONS[question](endless, node_limit=10**8))
+    assert (type(stop), stop.result.status, work.slices) == (KeyboardInterrupt, "time_limit", 20)
+    assert stop.result.nodes or stop.result.count
 
 
 def test_a_count_at_a_limit_is_a_lower_bound():
@@ -140,4 +139,4 @@ def test_progress_can_stop_every_question(endless, question, monkeypatch):
     monkeypatch.setattr(budget, "_REPORT_EVERY", 0)
     reports = iter(range(12, -1, -1))
     with pytest.raises(gg.LimitReached, match="time limit"):
-        QUESTIONS[question](endless, threads=2, progress=lambda _: next(reports) == 0)
+        QUESTIONS[question](endless, threads=2, node_limit=10**8, progress=lambda _: next(reports) == 0)

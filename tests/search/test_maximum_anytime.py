@@ -7,7 +7,7 @@ import pytest
 import gbnn_graph as gg
 from gbnn_graph._search.maximum import solve
 from tests.oracle import is_clique
-from tests.solvers.auto.test_maximum import shuffled
+from tests.search.test_maximum import shuffled
 
 MAXIMUM = "gbnn_graph._search.maximum"
 

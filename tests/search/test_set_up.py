@@ -1,6 +1,4 @@
-"""The ordering and renumbering before a search: their results, and that no step of theirs is long."""
-
-import time
+"""The ordering and renumbering before a search: their results, and that they heed the time limit."""
 
 import networkx as nx
 import numpy as np
@@ -9,7 +7,6 @@ from hypothesis import given
 
 import gbnn_graph as gg
 from gbnn_graph._kernels.bits import full_row, unpack
-from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._search.degeneracy import degeneracy_order, earlier_neighbors
 from gbnn_graph._search.subgraphs import subgraph_rows
@@ -61,35 +58,24 @@ def two_sides(order):
     return gg.as_graph(side[:, None] != side)
 
 
-LIMIT = 0.1
 LARGE = {
-    "nearly complete": lambda: complement_of_a_path(40_000),
-    "sparse": lambda: random_edges(200_000, 3_000_000),
+    "nearly complete": lambda: complement_of_a_path(15_000),
+    "sparse": lambda: random_edges(100_000, 1_000_000),
     "bit rows, but sparse": lambda: random_edges(10_000, 2_000_000),
     "huge classes": lambda: two_sides(3_000),
 }
 
 
-class BusyClock:
-    """Runs only while this thread computes, compiling left out, so a loaded machine does not stretch it."""
-
-    def __init__(self):
-        self.steps, self._last = [], None
-
-    def __call__(self):
-        now = np.array([time.thread_time(), clock()])
-        self.steps.append(0 if self._last is None else min(now - self._last))
-        self._last = now
-        return sum(self.steps)
-
-
 @pytest.mark.parametrize("name", LARGE)
-def test_a_time_limit_holds_during_set_up_and_leaves_a_clique(name, monkeypatch):
+def test_a_time_limit_holds_during_set_up_and_leaves_a_clique(name, work):
+    """The time is up at the third look at the clock, which must come long before the set-up's end."""
     graph = LARGE[name]()
     weight = dict(enumerate(np.random.default_rng(0).integers(1, 10**6, len(graph)).tolist()))
+    work.fake_the_clock(slice_seconds=0, look_seconds=1)
     for options in {}, {"weight": weight}, {"weight": weight | {0: 0}}, {"containing": [0]}:
-        monkeypatch.setattr("gbnn_graph._runtime.budget.clock", busy := BusyClock())
-        result = gg.solve(graph, task="maximum", time_limit=LIMIT, **options)
-        assert busy() < LIMIT + 0.3
+        before = work.slices
+        result = gg.solve(graph, task="maximum", time_limit=3, node_limit=10**6, **options)
+        assert work.slices - before <= 12
+        assert result.status == "time_limit" or "containing" in options
         assert all(graph.has_edge(result.clique[0], v) for v in result.clique[1:])
         assert result.clique

@@ -1,0 +1,59 @@
+"""The searches of `auto` on plain graphs: while a huge one is set up, and while a hard one is searched."""
+
+from functools import partial
+
+import networkx as nx
+import numpy as np
+
+import gbnn_graph as gg
+from gbnn_graph._kernels.bits import full_row
+from gbnn_graph.graph.internal import Dense, Labels, assemble
+
+
+def complement_of_a_path(order):
+    rows = np.tile(full_row(order), (order, 1))
+    for shift in -1, 0, 1:
+        v = np.arange(order)
+        u = (v + shift).clip(0, order - 1)
+        rows[v, u >> 6] &= ~(np.uint64(1) << (u & 63).astype(np.uint64))
+    return assemble(Labels(range(order)), Dense(rows), {})
+
+
+def random_edges(order, edges):
+    return gg.Graph(range(order), np.random.default_rng(0).integers(order, size=(edges, 2)))
+
+
+def two_sides(order):
+    side = np.arange(order) % 2
+    return gg.as_graph(side[:, None] != side)
+
+
+GRAPHS = {
+    "hard": lambda: gg.as_graph(nx.gnp_random_graph(400, 0.8, seed=1)),
+    "nearly complete": lambda: complement_of_a_path(40_000),
+    "sparse": lambda: random_edges(200_000, 3_000_000),
+    "bit rows, but sparse": lambda: random_edges(10_000, 2_000_000),
+    "huge classes": lambda: two_sides(3_000),
+}
+
+
+FUNCTIONS = {
+    "maximum_clique": (gg.maximum_clique, GRAPHS),
+    "maximum_independent_set": (gg.maximum_independent_set, ["sparse", "bit rows, but sparse"]),
+    "clique_counts": (gg.clique_counts, ["hard", "sparse"]),
+    "clique_numbers": (gg.clique_numbers, ["hard", "sparse"]),
+    "clique_communities": (partial(gg.clique_communities, k=5), ["hard"]),
+    "maximal_cliques": (lambda graph, **limit: sum(1 for _ in gg.maximal_cliques(graph, **limit)), ["hard"]),
+}
+
+
+def asking(function, name):
+    graph = GRAPHS[name]()
+    return lambda time_limit: function(graph, time_limit=time_limit)
+
+
+CALLS = {
+    f"{title}, {name}": partial(asking, function, name)
+    for title, (function, names) in FUNCTIONS.items()
+    for name in names
+}
