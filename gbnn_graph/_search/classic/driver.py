@@ -103,7 +103,7 @@ class Maximum(Published):
         batch = Batch.single(rows_in_order(adjacency_of(graph), np.arange(n), budget), np.array([0, n]))
         # A clique of d vertices has d degrees of d - 1 or more. The least of them bounds its candidates, and
         # so does the number of other vertices.
-        degrees, depths = np.sort(adjacency_of(graph).degrees())[::-1], np.arange(n)
+        degrees, depths = np.sort(adjacency_of(graph).degrees(budget.check))[::-1], np.arange(n)
         most_candidates = np.minimum(degrees, depths[::-1])[degrees >= depths]
         run = Run(self._search, batch, n, most_candidates)
         build = clock() - start

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from gbnn_graph._runtime.protocol import Request
 from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph.errors import InputError
@@ -22,4 +20,4 @@ def searched_edges(graph: Graph, request: Request, solver: str) -> Adjacency:
             f"the solver {solver!r} searches the complement, whose {edges:,} edges are past its limit of "
             f"{_MOST_EDGES:,}; 'auto' can search large sparse graphs"
         )
-    return adjacency_of(graph).complement(np.arange(len(graph)))
+    return adjacency_of(graph).complement()

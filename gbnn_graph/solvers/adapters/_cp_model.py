@@ -92,7 +92,7 @@ def _count_neighbors(model: Any, taken: list[Any], adjacency: Adjacency) -> None
 def model_for(cp_model: Any, graph: Graph, request: Request, objective: Objective) -> Any:
     """The model, whose first variables tell which vertices are taken. `cp_model` is OR-Tools' module."""
     task, adjacency, order = task_of(request), adjacency_of(graph), len(graph)
-    model, part = cp_model.CpModel(), np.arange(order)
+    model, part = cp_model.CpModel(), None
     taken = [model.new_bool_var("") for _ in range(order)]
     if task.across_parts:
         assert isinstance(graph, PartiteGraph)
