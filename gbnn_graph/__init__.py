@@ -6,54 +6,54 @@ The public API is this module's ``__all__``, and the ``__all__`` of each module 
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from gbnn_graph import _moved, solvers  # noqa: F401 (`_moved` lets old pickles open)
-from gbnn_graph.cliques import (
-    clique_communities,
-    clique_counts,
-    clique_numbers,
-    conflicting_parts,
-    count_cliques,
-    find_clique,
-    iter_cliques,
-    maximal_cliques,
-    maximum_clique,
-    maximum_cliques,
-    maximum_independent_set,
-    minimum_vertex_cover,
-    solve,
-    viable_vertices,
-)
+from gbnn_graph import _moved  # noqa: F401 (`_moved` lets old pickles open)
 from gbnn_graph.errors import InputError, LimitReached, LossWarning, MissingExtraError, SolverError
-from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite, from_edges
-from gbnn_graph.solvers import Result, Status, available_solvers
 
 if TYPE_CHECKING:
-    from gbnn_graph import baselines, bench, experiments, generators, theory
+    from gbnn_graph import baselines, bench, experiments, generators, solvers, theory
     from gbnn_graph._kernels.warm_up import warm_up
+    from gbnn_graph.cliques import (
+        clique_communities,
+        clique_counts,
+        clique_numbers,
+        conflicting_parts,
+        count_cliques,
+        find_clique,
+        iter_cliques,
+        maximal_cliques,
+        maximum_clique,
+        maximum_cliques,
+        maximum_independent_set,
+        minimum_vertex_cover,
+        solve,
+        viable_vertices,
+    )
     from gbnn_graph.drawing import draw
     from gbnn_graph.filters import sum_of_max, sum_of_sum
     from gbnn_graph.formats import read, write
+    from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite, from_edges
     from gbnn_graph.memory import GBNN, Boltzmann, SequenceMemory, SparseGBNN, SumOfSum, TableMemory, load
+    from gbnn_graph.solvers import Result, Status, available_solvers
 
 __version__ = "0.1.0"
 
-# Loaded on first use, to keep start-up short.
-_MODULES = ("baselines", "bench", "experiments", "generators", "theory")
-_HOMES = {
-    "Boltzmann": "memory",
-    "GBNN": "memory",
-    "SequenceMemory": "memory",
-    "SparseGBNN": "memory",
-    "SumOfSum": "memory",
-    "TableMemory": "memory",
-    "draw": "drawing",
-    "load": "memory",
-    "read": "formats",
-    "sum_of_max": "filters",
-    "sum_of_sum": "filters",
-    "warm_up": "_kernels.warm_up",
-    "write": "formats",
+# Each is imported when it is first used, so that a process pays only for what it calls.
+_MODULES = ("baselines", "bench", "experiments", "generators", "solvers", "theory")
+_NAMES_IN = {
+    "_kernels.warm_up": "warm_up",
+    "cliques": (
+        "clique_communities clique_counts clique_numbers conflicting_parts count_cliques "
+        "find_clique iter_cliques maximal_cliques maximum_clique maximum_cliques "
+        "maximum_independent_set minimum_vertex_cover solve viable_vertices"
+    ),
+    "drawing": "draw",
+    "filters": "sum_of_max sum_of_sum",
+    "formats": "read write",
+    "graph": "Graph PartiteGraph as_graph as_partite from_edges",
+    "memory": "GBNN Boltzmann SequenceMemory SparseGBNN SumOfSum TableMemory load",
+    "solvers": "Result Status available_solvers",
 }
+_HOMES = {name: home for home, names in _NAMES_IN.items() for name in names.split()}
 
 __all__ = [
     "GBNN",

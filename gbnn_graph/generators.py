@@ -26,7 +26,7 @@ _MAX_SYMBOLS = 250_000_000  # in all messages together: 2 GB
 _THRESHOLD = 0.8 / math.log(4 / 3)  # where model RB, with p = 0.25, passes from many cliques to none
 
 
-def _families() -> dict[str, Callable[..., PartiteGraph]]:
+def by_name() -> dict[str, Callable[..., PartiteGraph]]:
     """The generators, by the names that the commands give them."""
     return {name.replace("_", "-"): globals()[name] for name in __all__}
 

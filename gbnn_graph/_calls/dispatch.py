@@ -10,13 +10,14 @@ from typing import Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from gbnn_graph._calls.checked import CheckedCall, require_support
+from gbnn_graph._calls.labels import labelled
+from gbnn_graph._calls.weights import Weight, weight_array
 from gbnn_graph._kernels.clock import clock
-from gbnn_graph._runtime.blocks import Block, labelled
 from gbnn_graph._runtime.budget import Interrupted, OutOfTime
+from gbnn_graph._runtime.incumbent import Block
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Result, Solver, Status
 from gbnn_graph._runtime.tasks import QUESTIONS, Task, of_one_size, task_of
-from gbnn_graph._runtime.vertex_sets import flaw, others
-from gbnn_graph._runtime.weights import Weight, total, weight_array
+from gbnn_graph._runtime.vertex_sets import flaw, others, total
 from gbnn_graph._search.problem import as_independent_set, candidates, cut_down, settled
 from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.errors import InputError, LimitReached

@@ -3,7 +3,24 @@
 import math
 import threading
 from collections.abc import Sequence
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from gbnn_graph._kernels.arrays import Array, Indices
+
+
+class Block(NamedTuple):
+    """Cliques that lie end to end, each with its vertex indices in any order.
+
+    A listing finds a clique sooner than Python makes a call, so it hands over many at once.
+    """
+
+    vertices: Array  # int32
+    sizes: Indices
+
+    def tolist(self) -> list[list[int]]:
+        vertices = self.vertices.tolist()
+        return [vertices[start:end] for start, end in pairwise([0, *self.sizes.cumsum().tolist()])]
 
 
 class Incumbent:

@@ -29,6 +29,11 @@ class Status(StrEnum):
     FAILED = "failed"
 
 
+#: For kernels and for arrays of answers, a status has a *code*, which is its position in this tuple.
+STATUSES = (Status.SOLVED, Status.NONE, Status.NODE_LIMIT, Status.TIME_LIMIT, Status.FAILED)
+SOLVED, NONE, NODE_LIMIT, TIME_LIMIT, FAILED = range(len(STATUSES))
+
+
 @may_gain_fields
 @dataclass(frozen=True, slots=True)
 class Request:

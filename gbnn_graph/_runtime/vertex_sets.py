@@ -1,11 +1,12 @@
 """Questions about a set of vertex indices, which the library and its solvers both ask."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations, starmap
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Flags, Indices
+from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph._kernels.bits import pack, row_blocks, unpack
 from gbnn_graph._runtime.tasks import Task
 from gbnn_graph.graph import Graph
@@ -86,3 +87,11 @@ def flaw(graph: Graph, task: Task, vertices: Sequence[int]) -> str | None:
     if task.minimises:
         return None if valid and is_independent(graph, others(graph, vertices)) else "is not a vertex cover"
     return None if valid and is_independent(graph, vertices) else "is not an independent set"
+
+
+def total(weights: Array | None, vertices: Sequence[int]) -> int | float:
+    """The weight of some vertices as a Python number, or their number if there are no weights."""
+    if weights is None:
+        return len(vertices)
+    values = weights.take(np.fromiter(vertices, np.int64, len(vertices)))
+    return values.sum().item() if weights.dtype.kind == "i" else math.fsum(values.tolist())

@@ -16,8 +16,7 @@ from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.tasks import task_of
-from gbnn_graph._runtime.vertex_sets import compatible_with, is_clique, is_independent, others
-from gbnn_graph._runtime.weights import total
+from gbnn_graph._runtime.vertex_sets import compatible_with, is_clique, is_independent, others, total
 from gbnn_graph.graph import Graph
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse, adjacency_of, induced, partition_of
 

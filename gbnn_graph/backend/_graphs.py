@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from gbnn_graph._runtime.weights import weight_array
+from gbnn_graph._calls.weights import weight_array
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import Graph, PartiteGraph, as_graph
 from gbnn_graph.graph.internal import with_parts

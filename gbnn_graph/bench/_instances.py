@@ -17,9 +17,9 @@ import numpy as np
 
 from gbnn_graph import generators
 from gbnn_graph._calls.dispatch import prepare
+from gbnn_graph._calls.weights import Weight
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._runtime.tasks import TASKS, default_task
-from gbnn_graph._runtime.weights import Weight
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.bench._folder import ASIDE, RESULTS
 from gbnn_graph.bench._rows import printable
@@ -56,7 +56,7 @@ def _values(text: str) -> Iterable[object]:
 
 
 def _family(family: str, settings: str) -> Iterator[_Source]:
-    known = generators._families()
+    known = generators.by_name()
     if (generator := known.get(family.replace("_", "-"))) is None:
         raise unknown("family", family, known)
     options: dict[str, Any] = {}

@@ -11,8 +11,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gbnn_graph._calls.weights import Weight
 from gbnn_graph._runtime.tasks import TASKS
-from gbnn_graph._runtime.weights import Weight
 from gbnn_graph._support.checks import checked_path, seconds, unknown, whole_number
 from gbnn_graph._support.executors import check_executor, completed
 from gbnn_graph.bench import _folder, _instances, _measure

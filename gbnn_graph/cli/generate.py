@@ -65,7 +65,7 @@ def command(
     options = {"clusters": clusters, "size": size, "stored": stored, "erased": erased, "tries": tries, "k": k}
     others = {"smallest": smallest, "largest": largest, "a": a, "b": b, "p": p, "r": r, "planted": planted}
     given = {name: value for name, value in {**options, **others}.items() if value is not None}
-    families, written = gg.generators._families(), output_format(target, to)
+    families, written = gg.generators.by_name(), output_format(target, to)
     if (generator := families.get(family.lower().replace("_", "-"))) is None:
         raise unknown("family", family, families)
     _check_options(family, generator, given)

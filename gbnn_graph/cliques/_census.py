@@ -12,7 +12,7 @@ import numpy as np
 
 from gbnn_graph._calls import dispatch
 from gbnn_graph._calls.dispatch import Call, Progress, Vertices, is_auto, prepare
-from gbnn_graph._runtime.blocks import Block
+from gbnn_graph._runtime.incumbent import Block
 from gbnn_graph._runtime.protocol import Answer, Solver
 from gbnn_graph._runtime.tasks import QUESTIONS
 from gbnn_graph._search.problem import Problem

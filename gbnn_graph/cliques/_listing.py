@@ -5,9 +5,9 @@ from typing import Any
 
 from gbnn_graph._calls import dispatch
 from gbnn_graph._calls.dispatch import Progress, Vertices, prepare
+from gbnn_graph._calls.weights import Weight
 from gbnn_graph._runtime.protocol import Solver
 from gbnn_graph._runtime.tasks import QUESTIONS
-from gbnn_graph._runtime.weights import Weight
 from gbnn_graph.graph.internal import Parts
 
 

@@ -16,7 +16,6 @@ from gbnn_graph._runtime.protocol import Result, Solver, Status
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._search.problem import with_choices_made
 from gbnn_graph.errors import LimitReached
-from gbnn_graph.filters import sum_of_max
 from gbnn_graph.graph.internal import (
     Dense,
     Partition,
@@ -136,6 +135,8 @@ def viable_vertices(
 
 def _settled_subgraph(graph: Any, kept: Indices, budget: Budget) -> Any:
     """The subgraph on those of the vertices `kept` that sum-of-max leaves on. No part may be empty."""
+    from gbnn_graph.filters import sum_of_max
+
     labels = labels_of(graph)
     active = sum_of_max(
         graph, active=[labels.items[v] for v in kept.tolist()], time_limit=budget.seconds_left

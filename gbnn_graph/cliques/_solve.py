@@ -1,16 +1,18 @@
 """`solve`, and the plain functions that give its answer: a clique, a count, an independent set or a cover."""
 
-from concurrent.futures import Executor
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from gbnn_graph._calls import dispatch
 from gbnn_graph._calls.dispatch import Progress, Vertices, prepare
+from gbnn_graph._calls.weights import Weight
 from gbnn_graph._runtime.protocol import Result, Solver
 from gbnn_graph._runtime.tasks import TASKS
-from gbnn_graph._runtime.weights import Weight
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.graph.internal import Parts
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
 
 
 def finished(result: Result) -> Result:
@@ -31,7 +33,7 @@ def solve(
     time_limit: float | None = None,
     node_limit: int | None = None,
     threads: int = 1,
-    executor: Executor | None = None,
+    executor: "Executor | None" = None,
     size: int | None = None,
     excluding: Vertices = (),
     initial: Vertices | None = None,
@@ -242,7 +244,7 @@ def count_cliques(
     time_limit: float | None = None,
     node_limit: int | None = None,
     threads: int = 1,
-    executor: Executor | None = None,
+    executor: "Executor | None" = None,
     size: int | None = None,
     excluding: Vertices = (),
     progress: Progress = None,

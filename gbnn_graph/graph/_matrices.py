@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Words
 from gbnn_graph._kernels.bits import pack, row_blocks, unpack, words_for
+from gbnn_graph._kernels.transpose import transposed
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._adjacency import Adjacency, Dense, from_pairs
 from gbnn_graph.graph._labels import Labels
@@ -34,25 +34,6 @@ def _one_way(row: Any, column: Any) -> InputError:
     )
 
 
-def _transposed(rows: Words) -> Words:
-    """The transpose of a square bit matrix whose side is a multiple of 64.
-
-    A square is transposed by swapping its two off-diagonal quarters, and then transposing each quarter. Six
-    such steps transpose all the squares of 64 by 64 bits at once, and then the squares change places.
-    """
-    words, squares = rows.shape[1], rows.copy()
-    for half in 32, 16, 8, 4, 2, 1:
-        left = np.uint64((2**64 - 1) // (2**half + 1))  # the columns in the left half of each small square
-        upper, lower = squares.reshape(32 // half * words, 2, half * words).swapaxes(0, 1)
-        differing = upper >> half
-        differing ^= lower
-        differing &= left
-        lower ^= differing
-        differing <<= half
-        upper ^= differing
-    return squares.reshape(words, 64, words).T.reshape(rows.shape)
-
-
 def from_array(matrix: Any, undirected: bool, names: Sequence[Any] | None = None) -> Dense:
     """The graph of a NumPy matrix, in which a masked entry is no edge. Errors use `names` for the rows."""
     order = _order(matrix)
@@ -67,7 +48,7 @@ def from_array(matrix: Any, undirected: bool, names: Sequence[Any] | None = None
             row, column = np.argwhere(np.isnan(cells))[0] + (block.start, 0)
             raise _not_a_number(*(names[at] for at in ((column, row) if by_columns else (row, column))))
         rows[block] = pack(cells if cells.dtype.kind == "b" else cells != 0)
-    columns = _transposed(rows)
+    columns = transposed(rows)
     if undirected:
         rows |= columns
     elif not np.array_equal(rows, columns):

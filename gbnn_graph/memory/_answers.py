@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Indices, Matrix, Vector
-from gbnn_graph._runtime.codes import NONE, STATUSES
-from gbnn_graph._runtime.protocol import Status
+from gbnn_graph._runtime.protocol import NONE, STATUSES, Status
 
 _NAMES = np.array([status.value for status in STATUSES])
 

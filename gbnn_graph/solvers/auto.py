@@ -11,8 +11,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices
-from gbnn_graph._runtime.blocks import Block
 from gbnn_graph._runtime.budget import OutOfTime
+from gbnn_graph._runtime.incumbent import Block
 from gbnn_graph._runtime.lazy import Lazy
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.tasks import QUESTIONS, task_of

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 import gbnn_graph as gg
 from gbnn_graph._kernels.bits import full_row, pack, unpack
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.codes import STATUSES
+from gbnn_graph._runtime.protocol import STATUSES
 from gbnn_graph._runtime.slices import SLICE
 from gbnn_graph._search import subgraphs
 from gbnn_graph._search.classic import driver

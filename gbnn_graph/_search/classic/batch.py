@@ -15,7 +15,7 @@ from gbnn_graph._kernels.arrays import Array, Indices, Matrix, Rows, Vector, Wor
 from gbnn_graph._kernels.bits import words_for
 from gbnn_graph._kernels.decorators import inline, subroutine
 from gbnn_graph._kernels.words import as_rows, intersect
-from gbnn_graph._runtime.codes import NODE_LIMIT, SOLVED
+from gbnn_graph._runtime.protocol import NODE_LIMIT, SOLVED
 
 _EFFORT_OF_A_GRAPH = 100  # so that a slice also ends among graphs that take no search
 
@@ -62,7 +62,7 @@ class BatchResult(NamedTuple):
 
     cliques: Matrix[np.int64]  # each is padded with -1
     nodes: Indices
-    status: Vector[np.int8]  # the codes of `_runtime.codes`
+    status: Vector[np.int8]  # the codes of `_runtime.protocol`
 
 
 #: The scalars of a search.

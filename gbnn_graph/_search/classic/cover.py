@@ -9,7 +9,7 @@ import threading
 from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.decorators import kernel, subroutine
 from gbnn_graph._kernels.words import intersect, set_bit
-from gbnn_graph._runtime.codes import NONE
+from gbnn_graph._runtime.protocol import NONE
 from gbnn_graph._search.classic.batch import Batch, BatchResult, Work, goes_on, graph_of, report
 from gbnn_graph._search.classic.driver import Search, run_batch
 from gbnn_graph._search.classic.part_by_part import FIRST, Sorts, lists_length, open_root, search

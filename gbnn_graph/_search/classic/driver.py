@@ -12,9 +12,8 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Indices, Words
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget
-from gbnn_graph._runtime.codes import NONE, SOLVED, STATUSES, TIME_LIMIT
 from gbnn_graph._runtime.incumbent import Incumbent
-from gbnn_graph._runtime.protocol import Answer, Request, Status
+from gbnn_graph._runtime.protocol import NONE, SOLVED, STATUSES, TIME_LIMIT, Answer, Request, Status
 from gbnn_graph._runtime.scheduler import SLICE, Job, run_each, run_jobs
 from gbnn_graph._search.classic.batch import Batch, BatchResult, Work
 from gbnn_graph._search.subgraphs import subgraph_rows

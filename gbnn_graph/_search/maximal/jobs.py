@@ -9,9 +9,8 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.bits import pack, unpack, words_for
-from gbnn_graph._runtime.blocks import Block
 from gbnn_graph._runtime.budget import UNLIMITED, Budget
-from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.incumbent import Block, Incumbent
 from gbnn_graph._runtime.scheduler import SLICE, Job
 from gbnn_graph._runtime.slices import in_slices
 from gbnn_graph._search.degeneracy import degeneracy_order, earlier_neighbors

@@ -23,11 +23,11 @@ from gbnn_graph._kernels.arrays import (
     record,
 )
 from gbnn_graph._kernels.decorators import inline, kernel
-from gbnn_graph._kernels.runs import sorted_runs
+from gbnn_graph._kernels.sorting import sorted_runs
 from gbnn_graph._kernels.union_find import find, unite
 from gbnn_graph._kernels.words import unsigned
-from gbnn_graph._runtime.blocks import Block
 from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.incumbent import Block
 from gbnn_graph._runtime.scheduler import SLICE
 
 _SEVERAL = -1  # in the place of a community

@@ -10,13 +10,12 @@ from collections.abc import Callable, Generator
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices
-from gbnn_graph._runtime.blocks import Block
 from gbnn_graph._runtime.budget import UNLIMITED, OutOfTime
+from gbnn_graph._runtime.incumbent import Block
 from gbnn_graph._runtime.protocol import Answer, Status
 from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
 from gbnn_graph._search.maximal.jobs import PivotSearch, Scope, Wanted
 from gbnn_graph._search.maximal.joins import factors, product
-from gbnn_graph._search.maximal.percolation import percolate
 from gbnn_graph._search.maximal.state import (
     CLIQUE_NUMBERS,
     COUNT_ALL,
@@ -92,6 +91,8 @@ def clique_numbers(problem: Problem) -> tuple[Indices | None, Status | None]:
 
 def communities(problem: Problem, blocks: list[Block] | None) -> tuple[list[list[int]], Answer]:
     """The communities of the cliques of ``request.min_size`` vertices. `blocks` may have the maximal ones."""
+    from gbnn_graph._search.maximal.percolation import percolate
+
     k, order, limit = problem.request.min_size, len(problem.graph), None
     overlap = min(k - 1, order)  # which a kernel can take, however large k is
     if k <= len(problem.fixed):

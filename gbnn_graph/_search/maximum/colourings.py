@@ -173,7 +173,7 @@ def _with_fewer(rows: Words, classes: Classes, budget: Budget) -> Classes:
     return Classes(members, bounds)
 
 
-def _classes(rows: Words, most: int, rng: np.random.Generator | None, budget: Budget) -> Classes:
+def _classes(rows: Words, most: int, rng: "np.random.Generator | None", budget: Budget) -> Classes:
     """Take out one class after another, but stop short if even classes twice as large would pass `most`."""
     left = full_row(len(rows))
     fitting, trial, members = left.copy(), np.empty(len(rows), np.int64), np.empty(len(rows), np.int64)
@@ -195,7 +195,7 @@ def tight_classes(rows: Words, most: int, budget: Budget) -> Classes | None:
     return _with_fewer(rows, classes, budget) if classes.bounds[-1] == len(rows) else None
 
 
-def _random_classes(rows: Words, rng: np.random.Generator, budget: Budget) -> Classes:
+def _random_classes(rows: Words, rng: "np.random.Generator", budget: Budget) -> Classes:
     """One of many colourings whose first classes are large."""
     return _classes(rows, len(rows), rng, budget)
 

@@ -19,8 +19,7 @@ from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
-from gbnn_graph._runtime.vertex_sets import common_neighbors
-from gbnn_graph._runtime.weights import total
+from gbnn_graph._runtime.vertex_sets import common_neighbors, total
 from gbnn_graph._search.partite.dense import Collector, Domains, Packed, PackedSearch
 from gbnn_graph._search.partite.portfolio import FirstSlice
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, LISTING

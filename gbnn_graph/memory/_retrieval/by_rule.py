@@ -10,7 +10,7 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Flags
 from gbnn_graph._kernels.bits import pack, unpack
 from gbnn_graph._kernels.clock import clock
-from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, NONE, TIME_LIMIT
+from gbnn_graph._runtime.protocol import FAILED, NODE_LIMIT, NONE, TIME_LIMIT
 from gbnn_graph.errors import InputError
 from gbnn_graph.memory._retrieval.chunk import Chunk, Method
 from gbnn_graph.memory._retrieval.sum_of_max import pick_all

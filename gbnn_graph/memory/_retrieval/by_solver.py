@@ -12,8 +12,7 @@ from gbnn_graph._kernels.arrays import Indices, Rows
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._kernels.words import count_bits, next_bit
-from gbnn_graph._runtime.codes import FAILED, NONE, SOLVED, STATUSES
-from gbnn_graph._runtime.protocol import Answer, Request, Solver, Status
+from gbnn_graph._runtime.protocol import FAILED, NONE, SOLVED, STATUSES, Answer, Request, Solver, Status
 from gbnn_graph._search.classic.batch import BatchResult
 from gbnn_graph._search.classic.driver import solve_batch, takes_batches
 from gbnn_graph.cliques import solve

@@ -10,7 +10,7 @@ from gbnn_graph._kernels.arrays import Array, Rows, record
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._kernels.decorators import inline
 from gbnn_graph._runtime.budget import most_nodes
-from gbnn_graph._runtime.codes import TIME_LIMIT
+from gbnn_graph._runtime.protocol import TIME_LIMIT
 from gbnn_graph._runtime.scheduler import run_each
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network

@@ -22,7 +22,7 @@ from gbnn_graph._kernels.words import (
     set_bit,
     span,
 )
-from gbnn_graph._runtime.codes import NODE_LIMIT
+from gbnn_graph._runtime.protocol import NODE_LIMIT
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph._search.classic.batch import graph_of
 from gbnn_graph._search.sum_of_max import settle

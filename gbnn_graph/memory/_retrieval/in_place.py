@@ -34,7 +34,7 @@ from gbnn_graph._kernels.words import (
     unsigned,
 )
 from gbnn_graph._runtime.budget import UNLIMITED
-from gbnn_graph._runtime.codes import NODE_LIMIT, NONE, SOLVED
+from gbnn_graph._runtime.protocol import NODE_LIMIT, NONE, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._network import Network, NetworkArrays

@@ -14,7 +14,7 @@ from gbnn_graph._kernels.arrays import Array, Indices, Matrix, Rows, Words, reco
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import list_bits
 from gbnn_graph._runtime.budget import UNLIMITED
-from gbnn_graph._runtime.codes import NODE_LIMIT, NONE, SOLVED
+from gbnn_graph._runtime.protocol import NODE_LIMIT, NONE, SOLVED
 from gbnn_graph._search.partite import workspace
 from gbnn_graph._search.partite.workspace import HEAVIEST, LISTING, MAX_PARTS, Workspace
 from gbnn_graph.errors import InputError

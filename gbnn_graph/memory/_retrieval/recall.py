@@ -9,7 +9,7 @@ from gbnn_graph._kernels.arrays import Array, Indices, Matrix, Rows, Words, reco
 from gbnn_graph._kernels.bits import words_for
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import drop_lowest, lowest, popcount, span, unsigned
-from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
+from gbnn_graph._runtime.protocol import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.chunk import Chunk, Cursor, Method, next_probe

@@ -11,7 +11,7 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array, Indices, Rows, Words, record
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import drop_lowest, fill_row, has_bit, lowest, set_bit, span, unsigned
-from gbnn_graph._runtime.codes import NODE_LIMIT, NONE, SOLVED
+from gbnn_graph._runtime.protocol import NODE_LIMIT, NONE, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.chunk import Chunk, Cursor, Method, next_probe

@@ -19,7 +19,7 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array, Indices, Matrix, Rows, Words, record
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, next_bit, set_bit
-from gbnn_graph._runtime.codes import FAILED, SOLVED
+from gbnn_graph._runtime.protocol import FAILED, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph._search.sum_of_max import settle_some
 from gbnn_graph.memory._answers import Answers

@@ -15,7 +15,7 @@ from gbnn_graph._kernels.arrays import Indices, Rows, Words
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import count_bits, has_bit, next_bit, span
 from gbnn_graph._runtime.budget import UNLIMITED
-from gbnn_graph._runtime.codes import FAILED, NODE_LIMIT, SOLVED
+from gbnn_graph._runtime.protocol import FAILED, NODE_LIMIT, SOLVED
 from gbnn_graph._runtime.scheduler import SLICE
 from gbnn_graph._search.sum_of_sum import checked_rule, count_signals, elect, new_history
 from gbnn_graph.memory._answers import Answers

@@ -18,7 +18,7 @@ from gbnn_graph._kernels.clock import clock
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import span, unsigned
 from gbnn_graph._runtime.budget import most_nodes
-from gbnn_graph._runtime.codes import NODE_LIMIT, SOLVED, TIME_LIMIT
+from gbnn_graph._runtime.protocol import NODE_LIMIT, SOLVED, TIME_LIMIT
 from gbnn_graph.memory._answers import Answers
 from gbnn_graph.memory._retrieval.chunk import Chunk, Method
 from gbnn_graph.memory._retrieval.ranking import offer_each

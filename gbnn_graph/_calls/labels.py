@@ -1,5 +1,6 @@
-"""Many short runs of integers that lie end to end: sorting each, and turning each into a Python object."""
+"""Turn a block of cliques into tuples or lists of labels. A kernel makes them, thousands at a time."""
 
+import gc
 from collections.abc import Sequence
 from typing import Any
 
@@ -11,7 +12,13 @@ from gbnn_graph._kernels.arrays import (
     Vector,
 )
 from gbnn_graph._kernels.decorators import intrinsic, kernel
+from gbnn_graph._kernels.sorting import sorted_runs
 from gbnn_graph._kernels.words import unsigned
+from gbnn_graph._runtime.incumbent import Block
+from gbnn_graph.graph import Graph, PartiteGraph
+from gbnn_graph.graph.internal import labels_of, partition_of, prepared_for
+
+_MOST_KEPT = 1 << 20  # the numbers of a longer range are made each time that they are needed
 
 
 def _of_python(name: str, *parameters: Any, returns: Any) -> Any:
@@ -35,28 +42,6 @@ _set_in_list = _of_python("PyList_SetItem", int, int, int, returns=np.intc)
 
 
 @kernel
-def _sort_each(
-    values: Vector[np.int32], keys: Vector[np.int32], sizes: Indices, into: Vector[np.int32]
-) -> None:
-    """A value's place is the number of lesser keys. Counting them takes no branch, and runs on vectors."""
-    start = 0
-    for size in sizes:
-        for i in range(start, start + size):
-            key, lesser = keys[unsigned(i)], np.int32(0)
-            for j in range(start, start + size):
-                lesser = np.int32(lesser + (keys[unsigned(j)] < key))
-            into[unsigned(start + lesser)] = values[unsigned(i)]
-        start += size
-
-
-def sorted_runs(values: Array, keys: Array, sizes: Indices) -> Array:
-    """Each run of the int32 `values` in the order of its `keys`, which are int32 and differ within a run."""
-    into = np.empty_like(values)
-    _sort_each(values, keys, sizes, into)
-    return into
-
-
-@kernel
 def _fill(rows: int, items: int, indices: Vector[np.int32], sizes: Indices, as_lists: bool) -> bool:
     """Put a new object for each run into the list at the address `rows`. Return False if memory runs out."""
     gil, at, is_whole = _take_gil(), 0, True
@@ -76,10 +61,37 @@ def _fill(rows: int, items: int, indices: Vector[np.int32], sizes: Indices, as_l
     return is_whole
 
 
-def picked(items: Sequence[Any], indices: Array, sizes: Indices, kind: type) -> list[Any]:
+def _picked(items: Sequence[Any], indices: Array, sizes: Indices, kind: type) -> list[Any]:
     """For each run of `indices`, a tuple or a list of those `items`, which are a tuple, a list or a range."""
     rows: list[Any] = [None] * len(sizes)
     if not _fill(id(rows), id(items), indices, sizes, kind is list):
         rows.clear()  # which has gaps that Python code must not meet
         raise MemoryError
     return rows
+
+
+def _items(graph: Graph) -> Sequence[Any]:
+    """The labels in a sequence that is quick to index."""
+    items, prepared = labels_of(graph).items, prepared_for(graph)
+    if type(items) in (tuple, list) or (isinstance(items, range) and len(items) > _MOST_KEPT):
+        return items
+    if "label tuple" not in prepared:
+        prepared["label tuple"] = tuple(items)
+    return prepared["label tuple"]
+
+
+def labelled(graph: Graph, block: Block, kind: type) -> list[Any]:
+    """Each clique as a tuple or a list of labels, in vertex order, or in part order where there are parts."""
+    keys = vertices = block.vertices
+    if isinstance(graph, PartiteGraph):
+        keys = partition_of(graph).part[vertices].astype(np.int32)
+    vertices, items = sorted_runs(vertices, keys, block.sizes), _items(graph)
+    # None of the new objects is garbage, and looking for some among them would take longer than making them.
+    was_collecting = gc.isenabled()
+    try:
+        if was_collecting:
+            gc.disable()
+        return _picked(items, vertices, block.sizes, kind)
+    finally:
+        if was_collecting:
+            gc.enable()

@@ -108,11 +108,3 @@ def weight_array(graph: Graph, weight: Weight, across_parts: bool) -> Array:
     if key not in prepared_for(graph):
         prepared_for(graph)[key] = _checked(graph, column_of(graph, weight), across_parts)
     return prepared_for(graph)[key]
-
-
-def total(weights: Array | None, vertices: Sequence[int]) -> int | float:
-    """The weight of some vertices as a Python number, or their number if there are no weights."""
-    if weights is None:
-        return len(vertices)
-    values = weights.take(np.fromiter(vertices, np.int64, len(vertices)))
-    return values.sum().item() if weights.dtype.kind == "i" else math.fsum(values.tolist())
