@@ -1,6 +1,7 @@
 """Time networkx's functions with and without the backend, conversion included."""
 
 import argparse
+import statistics
 import time
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -37,6 +38,12 @@ def main() -> None:
     parser.add_argument("--instances", type=Path, default=Path("../shared/instances"), help="holds networks/")
     parser.add_argument("--update", action="store_true", help="put the table into docs/speed.md")
     arguments, rows = parser.parse_args(), []
+    club = nx.karate_club_graph()
+    rounds = [
+        [seconds(nx.find_cliques, club, **how) for how in ({}, {"backend": "gbnn"})] for _ in range(2000)
+    ]
+    theirs, ours = map(statistics.median, zip(*rounds, strict=True))
+    rows.append(["`find_cliques`", "karate club", duration(theirs), duration(ours), times(theirs / ours)])
     for function, name, options in CALLS:
         graph = gg.read(next(arguments.instances.glob(f"networks/{name}.*"))).to_networkx()
         ours = min(seconds(function, graph, backend="gbnn", **options) for _ in range(3))

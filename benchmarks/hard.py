@@ -1,8 +1,9 @@
-"""Race `auto` on hard maximum clique problems against CliSAT's binary and another checkout of this library.
+"""Race `auto` on hard maximum clique problems against CliSAT's binary.
 
-    python -m benchmarks.hard --clisat ../CliSAT/bin/CliSAT --release ../release
+    python -m benchmarks.hard --clisat ../CliSAT/bin/CliSAT
 
-Either rival may be left out. CliSAT runs with each of its two orders, and is given the better one's time.
+Without it, only our times are shown. CliSAT runs with each of its two orders, and is given the better one's
+time.
 """
 
 import argparse
@@ -24,17 +25,6 @@ from benchmarks.pages import duration, publish, table, times
 
 HARD = ("MANN_a27", "MANN_a45", "p_hat500-3", "sanr200_0.9", "evil-N154-p98-myc11x14", "monoton-7")
 HARDER = ("keller5", "p_hat1000-2")
-# Both checkouts run this, each in its own folder. The short searches come first, to load the kernels.
-_SOLVE = """
-import sys, gbnn_graph as gg
-graph, weight, limit = gg.read(sys.argv[1]), sys.argv[2] or None, float(sys.argv[3])
-gg.solve(graph, task="maximum", weight=weight, node_limit=1000)
-runs = []
-while len(runs) < 5 and sum(run.solve_seconds for run in runs) < 0.2:
-    runs.append(gg.solve(graph, task="maximum", weight=weight, time_limit=limit))
-best = min(runs, key=lambda run: run.solve_seconds)
-print(best.weight if weight else len(best.clique), best.solve_seconds if best.status == "solved" else "inf")
-"""
 
 
 class Run(NamedTuple):
@@ -42,10 +32,13 @@ class Run(NamedTuple):
     seconds: float  # infinite if the time ran out
 
 
-def _library(checkout: Path, path: Path, weight: str, limit: float) -> Run:
-    command = [sys.executable, "-c", _SOLVE, str(path), weight, str(limit)]
-    best, seconds = subprocess.check_output(command, cwd=checkout, text=True).split()
-    return Run(int(best), float(seconds))
+def _ours(path: Path, weight: str | None, limit: float) -> Run:
+    graph, runs = gg.read(path), list[gg.Result]()
+    while len(runs) < 5 and sum(run.solve_seconds for run in runs) < 0.2:
+        runs.append(gg.solve(graph, task="maximum", weight=weight, time_limit=limit))
+    best = min(runs, key=lambda run: run.solve_seconds)
+    value = best.weight if weight else len(best.clique or ())
+    return Run(int(value or 0), best.solve_seconds if best.status == "solved" else math.inf)
 
 
 def _run_clisat(binary: Path, path: Path, limit: float, order: str) -> Run:
@@ -76,8 +69,6 @@ def _race(paths: list[Path], options: Any, weight: str = "") -> str:
     rivals: dict[str, Callable[[Path], Run]] = {}
     if options.clisat and not weight:
         rivals["CliSAT"] = lambda path: _clisat(options.clisat.resolve(), path, options.limit)
-    if options.release:
-        rivals["Release"] = lambda path: _library(options.release, path, weight, options.limit)
 
     def shown(run: Run) -> str:
         return duration(run.seconds) if run.seconds < math.inf else f"over {options.limit:g} s"
@@ -91,7 +82,7 @@ def _race(paths: list[Path], options: Any, weight: str = "") -> str:
             if not weight:
                 graph = gg.read(source)
                 gg.write(graphs.shuffled(graph, options.shuffle) if options.shuffle else graph, path)
-            ours = _library(Path(gg.__file__).parents[1], path, weight, options.limit)
+            ours = _ours(path, weight or None, options.limit)
             row = [name, f"{ours.best:,}", shown(ours)]
             for rival, solve in rivals.items():
                 theirs = solve(path)
@@ -148,7 +139,6 @@ def main() -> None:
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("--clisat", type=Path, help="CliSAT's binary")
-    parser.add_argument("--release", type=Path, help="the folder of another checkout")
     parser.add_argument("--instances", type=Path, default=Path("../shared/instances"))
     parser.add_argument("--limit", type=float, default=30, help="seconds for each search")
     parser.add_argument(

@@ -1,9 +1,7 @@
 """The cost of a small call, of a large sparse graph, of starting the command, and of the harness."""
 
-import os
 import subprocess
 import sys
-import tempfile
 
 import networkx as nx
 import pytest
@@ -41,8 +39,7 @@ def test_a_million_vertices(measure):
     assert len(measure(row, "time", lambda: gg.maximum_clique(graph), rounds=3)) in (5, 6)
 
 
-@pytest.mark.parametrize("first_run", [False, True])
-def test_the_command(measure, tmp_path, first_run):
+def test_the_command(measure, tmp_path):
     gg.write(gg.generators.model_rb(30, seed=1), tmp_path / "rb.graphml")
     command = [sys.executable, "-m", "gbnn_graph"]
     subprocess.run(
@@ -50,15 +47,10 @@ def test_the_command(measure, tmp_path, first_run):
     )
 
     def count():
-        cache = {"NUMBA_CACHE_DIR": tempfile.mkdtemp(dir=tmp_path)} if first_run else {}
         arguments = [*command, "solve", "rb.clq", "--task", "count"]
-        return subprocess.check_output(arguments, cwd=tmp_path, env=os.environ | cache, text=True)
+        return subprocess.check_output(arguments, cwd=tmp_path, text=True)
 
-    row = (
-        "The same on the very first run, which compiles"
-        if first_run
-        else "`gbnn-graph solve`, start to exit, counting model RB with 30 parts"
-    )
+    row = "`gbnn-graph solve`, start to exit, counting model RB with 30 parts"
     assert "solved" in measure(row, "time", count, rounds=2)
 
 

@@ -48,11 +48,13 @@ class Call(NamedTuple):
 
 
 def _indices(graph: Graph, name: str, labels: Vertices) -> tuple[int, ...]:
+    if type(labels) is tuple and not labels:
+        return ()
     if isinstance(labels, str):
         raise InputError(f"{name} must be a collection of vertices: write [{labels!r}]")
     if not isinstance(labels, (tuple, list)):
         labels = in_fixed_order(labels, name)
-    return tuple(sorted(set(map(labels_of(graph).index, labels)))) if labels else ()
+    return tuple(sorted(set(map(labels_of(graph).index, labels))))
 
 
 def _converted(G: Any, parts: Parts, task: Task) -> Graph:

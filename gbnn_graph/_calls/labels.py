@@ -72,9 +72,10 @@ def _picked(items: Sequence[Any], indices: Array, sizes: Indices, kind: type) ->
 
 def _items(graph: Graph) -> Sequence[Any]:
     """The labels in a sequence that is quick to index."""
-    items, prepared = labels_of(graph).items, prepared_for(graph)
+    items = labels_of(graph).items
     if type(items) in (tuple, list) or (isinstance(items, range) and len(items) > _MOST_KEPT):
         return items
+    prepared = prepared_for(graph)
     if "label tuple" not in prepared:
         prepared["label tuple"] = tuple(items)
     return prepared["label tuple"]

@@ -1,5 +1,6 @@
 """Questions about a set of vertex indices, which the library and its solvers both ask."""
 
+import functools
 import math
 from collections.abc import Sequence
 from itertools import combinations, starmap
@@ -68,7 +69,12 @@ def others(graph: Graph, vertices: Sequence[int] | Indices) -> Indices:
 
 def compatible_with(graph: Graph, task: Task, fixed: Sequence[int]) -> Flags:
     """Which other vertices could join `fixed`, a clique or an independent set as the task has it."""
-    if task.kind == "clique":
+    adjacency = adjacency_of(graph)
+    if task.kind == "clique" and fixed and isinstance(adjacency, Dense):
+        compatible = unpack(
+            functools.reduce(np.bitwise_and, map(adjacency.rows().__getitem__, fixed)), adjacency.order
+        )
+    elif task.kind == "clique":
         compatible = np.zeros(len(graph), np.bool_)
         compatible[common_neighbors(graph, fixed)] = True
     else:

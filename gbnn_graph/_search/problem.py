@@ -17,6 +17,7 @@ from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph._runtime.vertex_sets import compatible_with, is_clique, is_independent, others, total
+from gbnn_graph._search.subgraphs import subgraph_rows
 from gbnn_graph.graph import Graph
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse, adjacency_of, induced, partition_of
 
@@ -153,7 +154,9 @@ class Problem:
     def __init__(self, graph: Graph, request: Request, budget: Budget | None = None) -> None:
         self.graph, self.budget = graph, budget or Budget(request)
         self.is_cover = task_of(request).minimises
-        self.request = request = as_independent_set(graph, request) if self.is_cover else request
+        if self.is_cover:
+            request = as_independent_set(graph, request)
+        self.request = request
         self.task, self.fixed = task_of(request), request.containing
         self.kept = candidates(graph, request)
         self.weights, self.power = UNIT_WEIGHTS, None
@@ -181,7 +184,11 @@ class Problem:
     def subgraph(self) -> Adjacency:
         """The edges among the kept vertices. Raises `OutOfTime` at the time limit."""
         if self._subgraph is None:
-            self._subgraph = adjacency_of(self.graph).induced(self.kept, self.budget.check)
+            whole = adjacency_of(self.graph)
+            if isinstance(whole, Dense):
+                self._subgraph = Dense(subgraph_rows(whole, self.kept, self.budget))
+            else:
+                self._subgraph = whole.induced(self.kept, self.budget.check)
         return self._subgraph
 
     def few_missing_edges(self) -> Sparse | None:

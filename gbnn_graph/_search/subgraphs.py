@@ -8,17 +8,19 @@ import numpy as np
 from gbnn_graph._kernels.arrays import (
     Array,
     Indices,
+    Rows,
     Vector,
     Words,
 )
 from gbnn_graph._kernels.bits import words_for
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.sorting import holds
-from gbnn_graph._kernels.words import bit, unsigned
+from gbnn_graph._kernels.words import bit, has_bit, unsigned
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.slices import SLICE, blocks, in_slices
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse
 
+_FEW = 64  # NumPy copies many bits sooner than a kernel does, but takes longer to start
 _HUB = 16  # a row this many times longer than the list of vertices is searched, not read
 
 
@@ -91,6 +93,16 @@ def _copy_slice(
     return done
 
 
+@kernel
+def _gather(source: Rows, vertices: Indices, rows: Rows) -> None:
+    """The rows of up to 64 vertices, from the bit rows of the whole graph."""
+    for i in range(len(vertices)):
+        word = unsigned(0)
+        for j in range(len(vertices)):
+            word |= unsigned(has_bit(source[vertices[i]], vertices[j])) << unsigned(j)
+        rows[i, 0] = word
+
+
 def bit_rows_of(adjacency: Sparse, vertices: Indices) -> Words:
     """Like `subgraph_rows`, in one go, for a few thousand vertices at most."""
     rows = np.empty((len(vertices), words_for(len(vertices))), np.uint64)
@@ -102,7 +114,11 @@ def bit_rows_of(adjacency: Sparse, vertices: Indices) -> Words:
 def subgraph_rows(adjacency: Adjacency, vertices: Indices, budget: Budget) -> Words:
     """The bit rows of the subgraph on `vertices`. Raises `OutOfTime` at the budget's time limit."""
     if isinstance(adjacency, Dense):
-        return adjacency.induced(vertices, budget.check).rows()
+        if len(vertices) > _FEW:
+            return adjacency.induced(vertices, budget.check).rows()
+        rows = np.empty((len(vertices), words_for(len(vertices))), np.uint64)
+        _gather(adjacency.rows(), vertices, rows)
+        return rows
     rows = np.zeros((len(vertices), words_for(len(vertices))), np.uint64)
     # The system supplies a page of memory when it is first written to. Edges are written all over the matrix,
     # so the first slice would wait for nearly every page. Ask for them here, with looks at the clock between.

@@ -73,7 +73,8 @@ def __getattr__(name: str) -> Callable[..., Any]:
     function that changes its graph is not offered, since ours are immutable.
     """
     if name in _FUNCTIONS:
-        return partial(_call_ours, _FUNCTIONS[name])
+        globals()[name] = partial(_call_ours, _FUNCTIONS[name])
+        return globals()[name]
     theirs = getattr(nx.utils.backends, "_registered_algorithms", {}).get(name)
     if theirs is None or theirs.mutates_input is True:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,6 +12,8 @@ from typing import Any
 import networkx as nx
 
 from gbnn_graph._calls.dispatch import iterate, prepare
+from gbnn_graph._calls.labels import labelled
+from gbnn_graph._runtime.lazy import Lazy
 from gbnn_graph._runtime.tasks import QUESTIONS
 from gbnn_graph.backend._graphs import as_networkx, can_weigh, searchable
 from gbnn_graph.cliques import (
@@ -20,6 +22,7 @@ from gbnn_graph.cliques import (
     maximum_clique,
 )
 from gbnn_graph.graph import Graph
+from gbnn_graph.graph.internal import adjacency_of
 
 __all__ = [
     "enumerate_all_cliques",
@@ -30,10 +33,18 @@ __all__ = [
     "node_clique_number",
 ]
 
+_maximal = Lazy("gbnn_graph._search.maximal.solve")
+
 
 def _as_lists(graph: Graph, question: str, **options: Any) -> Iterator[list[Any]]:
     """A listing whose cliques are made as lists, since copying our tuples would take as long again."""
     return iterate(*prepare(graph, None, QUESTIONS[question], "auto", **options), kind=list)
+
+
+def _maximal_cliques(G: Any) -> Iterator[list[Any]]:
+    graph = searchable(G)
+    for block in _maximal.all_maximal(adjacency_of(graph)) if len(graph) else ():
+        yield from labelled(graph, block, list)
 
 
 def find_cliques_recursive(G: Any, nodes: Sequence[Hashable] | None = None) -> Iterator[list[Any]]:
@@ -42,7 +53,7 @@ def find_cliques_recursive(G: Any, nodes: Sequence[Hashable] | None = None) -> I
         return iter(())
     graph, given = searchable(G), [] if nodes is None else list(nodes)
     if not given:
-        return _as_lists(graph, "iterate-maximal")
+        return _maximal_cliques(graph)
     if given[0] not in graph or not all(graph.has_edge(u, v) for u, v in itertools.combinations(given, 2)):
         raise ValueError(f"The given `nodes` {nodes} do not form a clique")
     known = set(given)
@@ -52,7 +63,11 @@ def find_cliques_recursive(G: Any, nodes: Sequence[Hashable] | None = None) -> I
 
 def find_cliques(G: Any, nodes: Sequence[Hashable] | None = None) -> Iterator[list[Any]]:
     """The same, but nothing is looked at before the first clique is asked for."""
-    yield from find_cliques_recursive(G, nodes)
+
+    def when_asked() -> Iterator[list[Any]]:
+        yield from find_cliques_recursive(G, nodes)
+
+    return _maximal_cliques(G) if nodes is None else when_asked()
 
 
 def enumerate_all_cliques(G: Any) -> Iterator[list[Any]]:

@@ -4,8 +4,8 @@ from typing import Any
 
 from gbnn_graph._calls.weights import weight_array
 from gbnn_graph.errors import InputError
-from gbnn_graph.graph import Graph, PartiteGraph, as_graph
-from gbnn_graph.graph.internal import with_parts
+from gbnn_graph.graph import Graph, PartiteGraph
+from gbnn_graph.graph.internal import from_networkx, with_parts
 
 
 def as_networkx(G: Any) -> Any:
@@ -15,7 +15,9 @@ def as_networkx(G: Any) -> Any:
 
 def searchable(G: Any) -> Graph:
     """The graph as ours, with no parts to decide the order of a clique's vertices."""
-    return with_parts(G, None) if isinstance(G, PartiteGraph) else as_graph(G, undirected=True)
+    if isinstance(G, Graph):
+        return with_parts(G, None) if isinstance(G, PartiteGraph) else G
+    return from_networkx(G, undirected=True, with_attributes=False)
 
 
 def can_weigh(graph: Graph, weights: dict[Any, Any]) -> bool:

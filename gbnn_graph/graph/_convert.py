@@ -4,7 +4,7 @@ import numbers
 import os
 import sys
 from collections.abc import Hashable, Iterable, Mapping
-from itertools import chain
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,9 @@ from gbnn_graph.graph._columns import from_records
 from gbnn_graph.graph._graph import Graph, PartiteGraph, assemble, assemble_partite, refuse_inner_edges
 from gbnn_graph.graph._labels import Labels, in_fixed_order, looked_up
 from gbnn_graph.graph._parts import Parts
+
+_BITS = [1 << position for position in range(64)]
+_WITHOUT_BIT = ~np.array(_BITS, np.uint64)
 
 
 def is_instance(thing: object, module: str, name: str) -> bool:
@@ -36,13 +39,17 @@ def _is_directed(source: Any, undirected: bool, method: str) -> bool:
     return True
 
 
+def _from_few_rows(rows: Mapping[Any, Any]) -> Adjacency:
+    """`_from_rows` for up to 64 vertices, whose bits are added up sooner than NumPy is set going."""
+    bit_of = dict(zip(rows, _BITS, strict=False)).__getitem__
+    words = np.fromiter(map(sum, map(map, repeat(bit_of), rows.values())), np.uint64, len(rows))
+    words &= _WITHOUT_BIT[: len(rows)]  # which drops any self-loop
+    return Dense(words.reshape(-1, 1))
+
+
 def _from_rows(rows: Mapping[Any, Any], positions: Mapping[Any, int], directed: bool) -> Adjacency:
     """The edges of a graph that is given as the neighbours of each vertex."""
     order = len(rows)
-    if 0 < order <= 16 and not directed:  # so few bits are added up sooner than NumPy is set going
-        bits = {label: 1 << position for label, position in positions.items()}
-        words = [sum(map(bits.__getitem__, row)) & ~bits[label] for label, row in rows.items()]
-        return Dense(np.array(words, np.uint64).reshape(order, 1))
     u = np.arange(order).repeat(np.fromiter(map(len, rows.values()), np.int64, order))
     v = looked_up(positions, chain.from_iterable(rows.values()), len(u))
     if order > 256 and not directed:  # each edge is listed from both ends, and it pays to drop one
@@ -51,14 +58,19 @@ def _from_rows(rows: Mapping[Any, Any], positions: Mapping[Any, int], directed: 
     return from_pairs(order, u, v)
 
 
-def _from_networkx(source: Any, undirected: bool) -> Graph:
+def from_networkx(source: Any, undirected: bool, with_attributes: bool = True) -> Graph:
+    """A networkx graph as ours. A search that reads no attribute need not copy them."""
     directed = _is_directed(source, undirected, "to_undirected()")
     rows = dict(source.adjacency())
     if type(next(iter(rows.values()), {})) is not dict:  # a filtered view may miscount its own neighbours
         rows = {v: dict.fromkeys(iter(row)) for v, row in rows.items()}
     order = len(rows)
+    columns = (
+        from_records(order, map(dict(source.nodes(data=True)).__getitem__, rows)) if with_attributes else {}
+    )
+    if 0 < order <= len(_BITS) and not directed:
+        return assemble(Labels(tuple(rows)), _from_few_rows(rows), columns)
     positions = dict(zip(rows, range(order), strict=True))
-    columns = from_records(order, map(dict(source.nodes(data=True)).__getitem__, rows))
     return assemble(Labels(tuple(rows), positions), _from_rows(rows, positions, directed), columns)
 
 
@@ -76,7 +88,7 @@ def _numbered(adjacency: Adjacency) -> Graph:
 
 def _converted(G: Any, undirected: bool) -> Graph:
     if is_instance(G, "networkx", "Graph"):
-        return _from_networkx(G, undirected)
+        return from_networkx(G, undirected)
     if is_instance(G, "igraph", "Graph"):
         return _from_igraph(G, undirected)
     if isinstance(G, np.ndarray):

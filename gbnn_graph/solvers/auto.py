@@ -52,7 +52,7 @@ class Auto:
 
     def solve(self, graph: Any, request: Request) -> Answer:
         """Answer a request, as `Solver` describes."""
-        task = task_of(request)
+        task, request = task_of(request), _with_plain_weights(request)
         if task.across_parts:
             return partite.solve(graph, request)
         if task.counts:
@@ -63,13 +63,21 @@ class Auto:
 
     def iterate(self, graph: Any, request: Request) -> Cliques:
         """Yield the vertex indices of each clique, as `Solver` describes."""
-        found = listing(graph, request)
+        found = listing(graph, _with_plain_weights(request))
         while True:
             try:
                 batch = next(found)
             except StopIteration as stop:
                 return stop.value
             yield from [batch] if isinstance(batch, list) else batch.tolist()
+
+
+def _with_plain_weights(request: Request) -> Request:
+    """A request of the user's own making may have weights of a type or layout that no kernel takes."""
+    if request.weights is None:
+        return request
+    plain = np.require(request.weights, np.float64 if request.weights.dtype.kind == "f" else np.int64, "CAW")
+    return request if plain is request.weights else replace(request, weights=plain)
 
 
 def _best(problem: Problem) -> Answer:

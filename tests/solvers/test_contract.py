@@ -307,9 +307,7 @@ def test_weights_may_be_any_kind_of_array(solver):
         assert gg.solve(graph, task=task, weight=weights, solver=solver).weight == best
 
 
-def test_a_users_own_request_may_have_any_kind_of_weights(solver, request):
-    if solver.name == "auto":
-        request.applymarker(pytest.mark.xfail(reason="it hands them to kernels as they are", strict=True))
+def test_a_users_own_request_may_have_any_kind_of_weights(solver):
     for graph, task, weights, best in weighted_cases(solver):
         assert weights[list(solver.solve(graph, Request(task, weights)).clique)].sum() == best
 

@@ -14,6 +14,7 @@ from gbnn_graph._runtime.incumbent import Block, Incumbent
 from gbnn_graph._runtime.scheduler import SLICE, Job
 from gbnn_graph._runtime.slices import in_slices
 from gbnn_graph._search.degeneracy import degeneracy_order, earlier_neighbors
+from gbnn_graph._search.maximal.leaves import WORTH_COLOURING
 from gbnn_graph._search.maximal.roots import list_later
 from gbnn_graph._search.maximal.search import advance, begin
 from gbnn_graph._search.maximal.state import (
@@ -33,7 +34,12 @@ from gbnn_graph._search.subgraphs import subgraph_rows
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse
 
 _NO_EDGES = Sparse(np.zeros(1, np.int64), np.empty(0, np.int32))
-_NO_LATER = np.empty((0, 2), np.int32)
+_NO_LATER, _NO_MARKS, _NO_LEAVES = (
+    np.empty((0, 2), np.int32),
+    np.empty(0, np.uint64),
+    np.empty((0, 0), np.int64),
+)
+_NO_COLOURING = new_colouring(0)
 _FEW = 64  # so few vertices are searched whole, in the order that they have
 _DENSE = 0.7  # in a graph that is denser, a root's neighbourhood is most of the graph
 _MOST_ARCS = 1 << 27  # beyond which the sparse rows of a bit matrix would take over half a GiB
@@ -71,6 +77,9 @@ class PivotSearch:
         self.fixed, self.wanted, adjacency, n = scope.fixed, wanted, scope.adjacency, scope.adjacency.order
         self.least = min(wanted.least, UNLIMITED) - len(self.fixed)
         self.most = min(wanted.most, UNLIMITED) - len(self.fixed)
+        self.may_prune = (
+            len(wanted.weights) > 0 or wanted.goal == CLIQUE_NUMBERS or self.least >= WORTH_COLOURING
+        )
         self.whole: Words | None = None
         self.inner, self.cells, self.largest = n, 0, n  # no clique has more than `largest` vertices
         self.graph = Ordered(_NO_EDGES.starts, _NO_EDGES.targets, _NO_EDGES.starts, _NO_LATER, wanted.weights)
@@ -153,8 +162,10 @@ class PivotSearch:
 
 def _neighborhood(search: PivotSearch) -> Neighborhood:
     if search.whole is not None:  # with no outer rows to swap, the jobs can share the matrix
-        weights = search.graph.weights if len(search.graph.weights) else np.ones(search.inner, np.int64)
-        return Neighborhood(np.arange(search.inner), weights, search.whole, search.whole[:0])
+        weights = search.graph.weights
+        if len(weights) == 0 and search.may_prune:
+            weights = np.ones(search.inner, np.int64)
+        return Neighborhood(np.arange(search.inner), weights, search.whole, _NO_MARKS)
     vertices, weights = np.ones((2, search.inner), np.int64)
     rows, marks = np.empty(search.cells, np.uint64), np.zeros(len(search.names), np.uint64)
     return Neighborhood(vertices, weights, rows, marks)
@@ -170,10 +181,16 @@ class _Share:
         state["goal"], state["lightest"] = goal, search.wanted.lightest
         state["least"], state["most"] = search.least, search.most
         state["root"], state["next_root"], state["step"], state["depth"] = -1, -1, 1, -1
-        listed = len(self.stack.nodes) + (_LISTED_AT_ONCE if goal in (LIST_MAXIMAL, LIST_OF_SIZE) else 0)
-        vertices, sizes = np.empty(listed, np.int32), np.empty(listed, np.int64)
-        self.output = Output(self._new_table(8), vertices, sizes, search.numbers.copy())
-        self.colouring = new_colouring(inner)
+        self.colouring = new_colouring(inner) if search.may_prune else _NO_COLOURING
+        is_listing, listed = goal in (LIST_MAXIMAL, LIST_OF_SIZE), len(self.stack.nodes)
+        if is_listing:  # a small graph seldom has many cliques, and a large array takes long to come by
+            listed += min(_LISTED_AT_ONCE, len(search.names) ** 2)
+        self.output = Output(
+            _NO_LEAVES if is_listing else self._new_table(8),
+            np.empty(listed, np.int32),
+            np.empty(listed, np.int64),
+            search.numbers.copy(),
+        )
 
     def _new_table(self, rows: int) -> Indices:
         """Few leaves have many held vertices, so the table starts with few rows."""
@@ -188,7 +205,8 @@ class _Share:
         if state["listed"]:
             search.add_cliques(output.vertices[: state["written"]], output.sizes[: state["listed"]])
         if depth < 0 and state["next_root"] < 0:
-            search.add_numbers(output.numbers)
+            if len(output.numbers):
+                search.add_numbers(output.numbers)
             return nodes, []
         held = self.stack.nodes["held"][depth] if depth >= 0 else 0
         if state["goal"] == COUNT_ALL and held + 2 >= len(output.leaves):

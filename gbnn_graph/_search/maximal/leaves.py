@@ -1,9 +1,21 @@
-"""What becomes of the cliques at the leaves of the pivoting search."""
+"""Where the pivoting search stops: what becomes of the cliques at its leaves, and which branches it prunes.
 
-from gbnn_graph._kernels.arrays import Array, Indices
-from gbnn_graph._kernels.decorators import inline
-from gbnn_graph._kernels.words import drop_lowest, lowest, popcount, unsigned
-from gbnn_graph._search.maximal.state import CLIQUE_NUMBERS, Neighborhood, Ordered, Output, Stack
+Where only large or heavy cliques are wanted, it prunes by the maximum clique search's colouring. The weighted
+colouring serves for unit weights too, since the one that is made for them takes far longer to compile.
+"""
+
+from gbnn_graph._kernels.arrays import (
+    Array,
+    Indices,
+    Words,
+)
+from gbnn_graph._kernels.decorators import inline, subroutine
+from gbnn_graph._kernels.words import count_bits, drop_lowest, lowest, popcount, unsigned
+from gbnn_graph._search.maximal.state import CLIQUE_NUMBERS, NO_PIVOT, Neighborhood, Ordered, Output, Stack
+from gbnn_graph._search.maximum.bounds import Colouring, by_weight
+
+#: A clique that is short of fewer vertices than this is completed sooner than its candidates are coloured.
+WORTH_COLOURING = 4
 
 
 @inline
@@ -31,7 +43,9 @@ def weight_of(clique: Array, weights: Indices) -> int:
 
 
 @inline
-def record(graph: Ordered, near: Neighborhood, stack: Stack, output: Output, depth: int, width: int) -> None:
+def record_leaf(
+    graph: Ordered, near: Neighborhood, stack: Stack, output: Output, depth: int, width: int
+) -> None:
     """List a leaf's clique if it is heavy enough, or tell its size to its vertices."""
     state = stack.state[0]
     clique = output.vertices[unsigned(state.written) : unsigned(spell_out(near, stack, output, depth, width))]
@@ -73,3 +87,47 @@ def count_all(stack: Stack, output: Output, depth: int, count: int, unjoined: in
     output.leaves[unsigned(held + 1), unsigned(pivots)] += lone
     output.leaves[unsigned(held), unsigned(pivots)] += not goes_on  # or else the pivot's branch has these
     return goes_on
+
+
+@inline
+def _least_number(numbers: Array, clique: Array, candidates: Words, vertices: Indices, width: int) -> int:
+    """The least clique number so far among the clique and the candidates. Only a larger clique is news."""
+    least = len(numbers)
+    for v in clique:
+        least = min(least, numbers[v])
+    for w in range(width):
+        word = candidates[w]
+        while word:
+            least = min(least, numbers[vertices[(w << 6) + lowest(word)]])
+            word = drop_lowest(word)
+    return least
+
+
+@subroutine
+def prune(
+    weights: Indices, near: Neighborhood, stack: Stack, output: Output, colouring: Colouring, depth: int
+) -> None:
+    """Branch on the vertices that a colouring leaves, if they are fewer than the node's branches.
+
+    The other candidates cannot add more than the slack, so every wanted clique has one of them.
+    """
+    state, node, left = stack.state[0], stack.nodes[depth], colouring.uncoloured
+    width = (state.order + 63) >> 6
+    here, before = depth * width, 0
+    for w in range(width):
+        left[w] = stack.candidates[here + w]
+        before += popcount(stack.branches[here + w])
+    clique = output.vertices[state.written : spell_out(near, stack, output, depth, width)]
+    if len(weights):
+        slack = state.lightest - 1 - weight_of(clique, weights)
+    elif state.goal == CLIQUE_NUMBERS:
+        slack = _least_number(output.numbers, clique, left, near.vertices, width) - node.size
+    else:
+        slack = state.least - 1 - node.size
+    if slack <= 0:
+        return
+    state.effort -= by_weight(near.rows, width, near.weights, colouring, slack)
+    if count_bits(left, 0, state.order) < before:
+        node.pivot = NO_PIVOT
+        for w in range(width):
+            stack.branches[here + w] = left[w]

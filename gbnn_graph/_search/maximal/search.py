@@ -17,9 +17,8 @@ S. Jain and C. Seshadhri, "The power of pivoting for exact clique counting", 202
 
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, fill_row, highest, popcount, unsigned
-from gbnn_graph._search.maximal.leaves import count_all, record, take_lone
+from gbnn_graph._search.maximal.leaves import WORTH_COLOURING, count_all, prune, record_leaf, take_lone
 from gbnn_graph._search.maximal.pivots import ROW, among_candidates, among_outer, among_tried
-from gbnn_graph._search.maximal.pruning import WORTH_COLOURING, prune
 from gbnn_graph._search.maximal.roots import gather
 from gbnn_graph._search.maximal.state import (
     CLIQUE_NUMBERS,
@@ -64,7 +63,7 @@ def _open(graph: Ordered, near: Neighborhood, stack: Stack, output: Output, dept
     else:
         goes_on = count > 0 and node.size < state.most
         if not goes_on:
-            record(graph, near, stack, output, depth, width)
+            record_leaf(graph, near, stack, output, depth, width)
     if not goes_on:
         return False
     node.pivot = best & ROW if best >> 32 > 0 else NO_PIVOT

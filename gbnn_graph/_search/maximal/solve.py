@@ -5,14 +5,14 @@ are a clique that is not too large.
 """
 
 from collections import Counter
-from collections.abc import Callable, Generator
+from collections.abc import Callable, Generator, Iterator
 
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices
-from gbnn_graph._runtime.budget import UNLIMITED, OutOfTime
+from gbnn_graph._runtime.budget import UNLIMITED, Budget, OutOfTime
 from gbnn_graph._runtime.incumbent import Block
-from gbnn_graph._runtime.protocol import Answer, Status
+from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
 from gbnn_graph._search.maximal.jobs import PivotSearch, Scope, Wanted
 from gbnn_graph._search.maximal.joins import factors, product
@@ -24,7 +24,9 @@ from gbnn_graph._search.maximal.state import (
     LIST_OF_SIZE,
 )
 from gbnn_graph._search.problem import Problem
+from gbnn_graph.graph.internal import Adjacency
 
+_ALL_MAXIMAL, _NO_LIMIT = Wanted(LIST_MAXIMAL), Budget(Request())
 _TIE = 1e-12  # sums of floats that differ by less than this share are equal
 _FIRST_SLICES, _VERTICES_PER_SLICE = 8, 4  # what the search gets for the clique numbers
 
@@ -38,6 +40,19 @@ def iterate(problem: Problem) -> Generator[Block, None, Answer]:
     search = _set_up(problem, wanted)
     limit = yield from stream_jobs(search.jobs(), search.incumbent, problem.budget, problem.request.threads)
     return _answer(problem, limit)
+
+
+def all_maximal(adjacency: Adjacency) -> Iterator[Block]:
+    """Yield blocks of all the maximal cliques, with no limit to keep and no progress to report.
+
+    On a few dozen vertices, a request and its budget would take longer than the search.
+    """
+    search = PivotSearch(Scope((), np.arange(adjacency.order), adjacency), _ALL_MAXIMAL, _NO_LIMIT)
+    jobs, blocks = search.jobs(), search.incumbent.cliques
+    while jobs:
+        jobs = jobs[0].run(UNLIMITED)[1]
+        if blocks:
+            yield blocks.pop()
 
 
 def counts(problem: Problem) -> tuple[Counter[int], Answer]:

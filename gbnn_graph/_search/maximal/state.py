@@ -87,10 +87,17 @@ class Stack(NamedTuple):
     def allocate(cls, order: int, largest: int) -> "Stack":
         """For neighbourhoods of up to `order` inner vertices, and cliques of up to `largest`."""
         width = words_for(order)
-        members, candidates, tried, branches = np.empty((4, (largest + 1) * width), np.uint64)
-        linked, covered = np.empty((2, width), np.uint64)
-        state, nodes = np.zeros(1, STATE), np.empty(largest + 1, NODE)
-        return cls(state, nodes, members, candidates, tried, branches, linked, covered)
+        words = (largest + 1) * width
+        return cls(
+            np.zeros(1, STATE),
+            np.empty(largest + 1, NODE),
+            np.empty(words, np.uint64),
+            np.empty(words, np.uint64),
+            np.empty(words, np.uint64),
+            np.empty(words, np.uint64),
+            np.empty(width, np.uint64),
+            np.empty(width, np.uint64),
+        )
 
 
 class Output(NamedTuple):

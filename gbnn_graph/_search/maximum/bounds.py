@@ -39,9 +39,9 @@ class Colouring(NamedTuple):
 
 
 def new_colouring(vertices: int) -> Colouring:
-    """Room for colouring in a graph of that many vertices."""
+    """The memory for colouring in a graph of that many vertices."""
     words = words_for(vertices)
-    uncoloured, pending = np.empty((2, words), np.uint64)
+    uncoloured, pending = np.empty(words, np.uint64), np.empty(words, np.uint64)
     classes = np.empty(vertices * words, np.uint64)
     return Colouring(uncoloured, pending, classes, np.empty(vertices, np.int64), new_trail(vertices))
 

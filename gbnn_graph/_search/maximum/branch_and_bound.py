@@ -20,7 +20,7 @@ from gbnn_graph._kernels.arrays import (
     Indices,
     Words,
 )
-from gbnn_graph._kernels.bits import full_row, pack, unpack
+from gbnn_graph._kernels.bits import pack, unpack
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.random import draw
 from gbnn_graph._kernels.words import below, clear_bit, drop_lowest, highest, lowest, popcount, unsigned
@@ -33,6 +33,7 @@ from gbnn_graph._search.maximum.stack import (
     FRESH,
     NOTHING_NEW,
     Stack,
+    begin,
     new_stack,
     pack_node,
     take_safe_vertices,
@@ -215,9 +216,10 @@ class BranchAndBound:
         self._stuck = 0  # whole slices spent below the same branch of the root
         order, self._words = graph.adjacency.rows().shape
         self._stack = stack = stack or new_stack(order, graph.depth)
-        stack.candidates[: self._words] = full_row(order) if candidates is None else candidates
         self._state = stack.state[0]
-        self._state["depth"], stack.nodes[0] = 0, (0, weight, 0, FRESH, 1)
+        begin(stack, order, int(weight))
+        if candidates is not None:
+            stack.candidates[: self._words] = candidates
 
     def _advance(self, limit: int, sampling: bool) -> tuple[int, float, int]:
         graph, stack, state = self._graph, self._stack, self._state

@@ -44,10 +44,19 @@ class Trail(NamedTuple):
 
 
 def new_trail(vertices: int) -> Trail:
-    """Room for propagation in a graph of that many vertices."""
+    """The memory for propagation in a graph of that many vertices."""
     words = words_for(vertices)
-    alive, reasons = np.empty((2, min(vertices * words, _MOST_WORDS) + words), np.uint64)
-    return Trail(alive, reasons, *np.empty((3, vertices + 1), np.int64), *np.empty((3, words), np.uint64))
+    steps = min(vertices * words, _MOST_WORDS) + words
+    return Trail(
+        np.empty(steps, np.uint64),
+        np.empty(steps, np.uint64),
+        np.empty(vertices + 1, np.int64),
+        np.empty(vertices + 1, np.int64),
+        np.empty(vertices + 1, np.int64),
+        np.empty(words, np.uint64),
+        np.empty(words, np.uint64),
+        np.empty(words, np.uint64),
+    )
 
 
 @inline

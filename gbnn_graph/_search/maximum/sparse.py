@@ -26,7 +26,7 @@ from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.maximum.branch_and_bound import SLICE, BranchAndBound, advance
-from gbnn_graph._search.maximum.stack import FRESH, NOTHING_NEW, Stack, new_stack
+from gbnn_graph._search.maximum.stack import FRESH, NOTHING_NEW, Stack, begin, new_stack
 from gbnn_graph._search.maximum.subgraph import Subgraph
 from gbnn_graph._search.subgraphs import induce
 
@@ -119,6 +119,7 @@ class Sweep:
         self._graph, self._incumbent, self._budget, self._roots = graph, incumbent, budget, roots
         most = min(graph.depth, _EASY_VERTICES)
         self._stack = new_stack(most, most)
+        begin(self._stack, most, 0)
         self._near = _Neighborhood(
             vertices=np.empty(most, np.int64),
             weights=np.zeros(most if len(graph.weights) else 0, np.int64),

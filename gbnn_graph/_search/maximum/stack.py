@@ -13,7 +13,7 @@ from gbnn_graph._kernels.arrays import (
     record,
 )
 from gbnn_graph._kernels.bits import words_for
-from gbnn_graph._kernels.decorators import inline
+from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import drop_lowest, extract, fill_row, has_bit, lowest, popcount, unsigned
 from gbnn_graph._search.maximum.bounds import Colouring, new_colouring
 
@@ -61,20 +61,29 @@ class Stack(NamedTuple):
     colouring: Colouring
 
 
+@kernel
+def begin(stack: Stack, order: int, weight: int) -> None:
+    """Make the root, whose candidates are all `order` vertices, and whose clique lies outside the graph."""
+    root = stack.nodes[0]
+    root.size, root.gained, root.copy, root.chosen_for, root.peers = 0, weight, 0, FRESH, 1.0
+    stack.state[0].depth = 0
+    fill_row(stack.candidates, order, (order + 63) >> 6)
+    for v in range(order):
+        stack.names[0, v] = v
+
+
 def new_stack(vertices: int, depth: int) -> Stack:
     """The memory for a search in which no clique has over `depth` vertices."""
     words, levels = words_for(vertices), depth + 2
     widest = min(3 * words // 4, _WIDEST_COPY)
-    names = np.empty((widest + 1, vertices), np.int32)
-    names[0] = np.arange(vertices)
     return Stack(
         state=np.zeros(1, _STATE),
-        nodes=np.zeros(levels, _NODE),
+        nodes=np.empty(levels, _NODE),
         candidates=np.empty(levels * words, np.uint64),
         branches=np.empty(levels * words, np.uint64),
         clique=np.empty(levels, np.int64),
         best_clique=np.empty(levels, np.int64),
-        names=names,
+        names=np.empty((widest + 1, vertices), np.int32),
         packed_rows=np.empty((widest + 1, 64 * widest**2), np.uint64),
         packed_weights=np.empty((widest + 1, 64 * widest), np.int64),
         colouring=new_colouring(vertices),

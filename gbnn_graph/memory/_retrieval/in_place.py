@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Indices, Rows, Words
+from gbnn_graph._kernels.arrays import Indices, Matrix, Rows, Words
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import (
     below,
@@ -124,20 +124,22 @@ class _Scratch(NamedTuple):
     source: Indices
     place: Indices
 
-    @classmethod
-    def empty(cls, network: Network) -> "_Scratch":
-        clusters = len(network.sizes)
-        state_words = network.rows.shape[1] + 4 * clusters  # since a cluster is padded to at most 4 words
-        return cls(
-            start=Start.empty(network),
-            states=np.empty((min(clusters, _MOST_PARTS) + 1) * state_words, np.uint64),
-            path=np.empty(clusters, np.int64),
-            first_word=np.empty(clusters + 1, np.int64),
-            first_mask=np.empty(clusters + 1, np.int64),
-            masks=np.empty(state_words, np.uint64),
-            source=np.empty(clusters + 1, np.int64),
-            place=np.empty(clusters + 1, np.int64),
-        )
+
+@inline
+def _scratch_in(words: Words, numbers: Matrix[np.int64], row: int) -> _Scratch:
+    """Name the stretches of two arrays. An array for each field would slow a single retrieval by a fifth."""
+    clusters = numbers.shape[1] - 1
+    state = row + 4 * clusters  # since a cluster is padded to at most 4 words
+    return _Scratch(
+        start=Start(words[:row], numbers[0, :clusters], numbers[1, :clusters], numbers[2, :clusters]),
+        states=words[2 * state :],
+        path=numbers[3],
+        first_word=numbers[4],
+        first_mask=numbers[5],
+        masks=words[state : 2 * state],
+        source=numbers[6],
+        place=numbers[7],
+    )
 
 
 class _Limits(NamedTuple):
@@ -283,11 +285,13 @@ def _search_slice(
     fixed_points: Rows,
     any_will_do: bool,
     answers: Answers,
-    scratch: _Scratch,
+    spare_words: Words,
+    spare_numbers: Matrix[np.int64],
     cursor: Cursor,
     node_limit: int,
 ) -> None:
     """Answer the next probes, or mark them `TOO_LARGE`. A slice ends between two of them."""
+    scratch = _scratch_in(spare_words, spare_numbers, network.rows.shape[1])
     width, words, effort = _lay_out(network, scratch), network.rows.shape[1], 0
     most_cliques = UNLIMITED if len(network.checksums.slots) else most_compared(network)
     limits = _Limits(any_will_do, most_cliques, node_limit)
@@ -319,7 +323,11 @@ def _search_slice(
 
 def search_small_trees(chunk: Chunk, network: NetworkArrays, any_will_do: bool) -> None:
     """Answer each probe of a chunk with the likeliest clique or with the first, or mark it `TOO_LARGE`."""
-    scratch = _Scratch.empty(chunk.network)
+    clusters = len(chunk.network.sizes)
+    words = np.empty((min(clusters, _MOST_PARTS) + 3) * (network.rows.shape[1] + 4 * clusters), np.uint64)
+    numbers = np.empty((8, clusters + 1), np.int64)  # `_scratch_in` lays both out
     chunk.run_in_slices(
-        partial(_search_slice, network, chunk.probes, chunk.active, any_will_do, chunk.answers, scratch)
+        partial(
+            _search_slice, network, chunk.probes, chunk.active, any_will_do, chunk.answers, words, numbers
+        )
     )
