@@ -35,8 +35,8 @@ def _packing() -> Call:
 
 def _sparse() -> Call:
     """A hard graph among many idle vertices, so that it is held as sparse rows."""
-    hard, order = gg.generators.model_rb(40, seed=1), 60_000
-    parts = [[*part, *range(len(hard) + p, order, 40)] for p, part in enumerate(hard.parts)]
+    hard, order = gg.generators.model_rb(50, seed=1), 60_000
+    parts = [[*part, *range(len(hard) + p, order, 50)] for p, part in enumerate(hard.parts)]
     return _solving(gg.PartiteGraph(parts, hard.edges()), task="count")
 
 
