@@ -238,7 +238,11 @@ class Share:
 
 def next_in_turn(*shares: Share) -> Share | None:
     """Of the shares that are not out, the first with the least effort."""
-    return min((share for share in shares if not share.is_out), key=lambda share: share.effort, default=None)
+    least = None
+    for share in shares:
+        if not share.is_out and (least is None or share.effort < least.effort):
+            least = share
+    return least
 
 
 _Outcome = TypeVar("_Outcome")

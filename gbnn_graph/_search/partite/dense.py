@@ -145,14 +145,14 @@ class PackedSearch:
         self._memory = tree.new_memory(packed.cells, packed.lanes)
         is_weighted = collector.goal == search.HEAVIEST
         self._scores = search.new_scores(packed.weights.dtype, weight) if is_weighted else _NO_SCORES
-        self._wanted = (
-            1 if collector.goal == search.LISTING else 2
-        )  # cliques, after which the next slice ends
+        # A slice ends once it has written out this many cliques. A listing may need only its first.
+        self._wanted = 1 if collector.goal == search.LISTING else 2
         self._longest_slice = _SLICE_LANES // packed.width // (4 if is_weighted else 1) or 1  # in nodes
         self._trials = list(_TRIALS)
         self._trial_left: int | None = None  # nodes until the next restart; 0 for never, and None at first
 
     def _begin(self, rounds: int) -> None:
+        """Start from the root, for the next trial run or, after the last, for good."""
         packed = self.packed
         search.begin(packed.shape, packed.rows, self._memory, self.fixed, rounds)
         self._trial_left = self._trials.pop() + 2 * packed.parts if self._trials else 0
@@ -165,24 +165,25 @@ class PackedSearch:
             return 0, [self]
         if self._trial_left is None:
             self._begin(-_EAGER_ROUNDS)
-        counters, trial = self._memory.counters[0], self._trial_left
+        counters, trial = self._memory.counters, self._trial_left
         pause = min(pause, trial or pause, self._longest_slice)
         if goal == search.HEAVIEST and incumbent.best is not None:
-            counters["has_best"], self._scores.best[0] = True, incumbent.weight
+            counters[0]["has_best"], self._scores.best[0] = True, incumbent.weight
         found = np.empty(self._wanted * packed.parts, np.int64)
         arrays = packed.shape, packed.rows, packed.weights, self._memory, self._scores, found
         nodes = search.advance[packed.weights.dtype.type](*arrays, goal, self._wanted, pause, limit)
-        if counters["counted"]:
-            incumbent.add(int(counters["counted"]))
-            self._trial_left = counters["counted"] = 0
-        elif counters["found"]:
-            self._report(found.reshape(self._wanted, packed.parts)[: counters["found"]])
-            self._trial_left = counters["found"] = 0
-        elif trial and counters["states"]:
+        states, counted, listed, *_ = counters.item()  # which is quicker than reading the fields one by one
+        if counted:
+            incumbent.add(counted)
+            self._trial_left = counters[0]["counted"] = 0
+        elif listed:
+            self._report(found.reshape(self._wanted, packed.parts)[:listed])
+            self._trial_left = counters[0]["found"] = 0
+        elif trial and states:
             self._trial_left = trial - nodes
             if nodes >= trial:  # no clique has been reported, so a restart reports none twice
                 self._begin(1)
-        return nodes, [self] if counters["states"] else []
+        return nodes, [self] if states else []
 
     def _report(self, rows: Array) -> None:
         """Pass on the cliques that a slice has listed. The next slice may list more."""

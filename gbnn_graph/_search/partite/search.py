@@ -27,7 +27,7 @@ from numpy.typing import DTypeLike
 from gbnn_graph._kernels.arrays import LANES, Array, Indices, Lanes, Vector, Weight
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import drop_lowest, lowest, unsigned
-from gbnn_graph._search.partite.layout import OPEN, first_row, header_of, lane_of, open_lane
+from gbnn_graph._search.partite.layout import OPEN, block_start, first_row, header_of, lane_of, open_lane
 from gbnn_graph._search.partite.rounds import (
     MOST_COUNTED,
     OPEN_SHIFT,
@@ -91,9 +91,11 @@ def begin(shape: Indices, rows: Lanes, memory: Memory, fixed: Indices, rounds: i
 
 
 @inline
-def _first_candidate(shape: Indices, stack: Array, state: int, part: int) -> int:
-    """The row of a part's first candidate. It has one, so the open bit is never reached."""
-    lane, row = state * header_of(shape).width + lane_of(shape, part, 0), first_row(shape, part)
+def _first_candidate(stack: Array, lane: int, row: int) -> int:
+    """The row of the first candidate of the part that starts at this lane of the stack, and at this row.
+
+    The part has a candidate, so its open bit is never reached.
+    """
     while stack[unsigned(lane)] == 0:
         lane += LANES
         row += 16
@@ -103,10 +105,13 @@ def _first_candidate(shape: Indices, stack: Array, state: int, part: int) -> int
 @inline
 def _bound(shape: Indices, weights: Array, stack: Array, scores: Scores, state: int, skipped: int) -> float:
     """The sum of each part's heaviest candidate, with the part `skipped` left out."""
-    total = scores.outside[0]
-    for part in range(header_of(shape).parts):
-        if part != skipped:
-            total += weights[unsigned(_first_candidate(shape, stack, state, part))]
+    header, total = header_of(shape), scores.outside[0]
+    for block in range(header.blocks):
+        first = block * LANES
+        start = state * header.width + block_start(shape, block) - first  # part p's first lane, less p
+        for part in range(first, min(first + LANES, header.parts)):
+            if part != skipped:
+                total += weights[unsigned(_first_candidate(stack, start + part, first_row(shape, part)))]
     return total
 
 
@@ -132,7 +137,9 @@ def _record(
             return
         counters.has_best, counters.found, scores.best[0] = True, 0, weight
     for part in range(parts):
-        found[unsigned(counters.found * parts + part)] = _first_candidate(shape, tree.stack, state, part)
+        lane = state * header_of(shape).width + lane_of(shape, part, 0)
+        row = _first_candidate(tree.stack, lane, first_row(shape, part))
+        found[unsigned(counters.found * parts + part)] = row
     counters.found += 1
 
 

@@ -23,6 +23,7 @@ from gbnn_graph._runtime.vertex_sets import common_neighbors, total
 from gbnn_graph._search.partite.dense import Collector, Domains, Packed, PackedSearch
 from gbnn_graph._search.partite.portfolio import FirstSlice
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, LISTING
+from gbnn_graph._search.problem import candidates
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph.internal import ALWAYS_DENSE, Sparse, adjacency_of, partition_of, prepared_for
 
@@ -38,9 +39,8 @@ def solve(graph: PartiteGraph, request: Request) -> Answer:
     built = clock() - start
 
     def so_far(limit: Status = Status.TIME_LIMIT) -> Answer:
-        return Answer(
-            limit, incumbent.best, incumbent.count, budget.nodes, built, _bound(graph, request, incumbent)
-        )
+        bound = _bound(graph, request, incumbent)
+        return Answer(limit, incumbent.best, incumbent.count, budget.nodes, built, bound)
 
     with budget.reporting(incumbent, so_far):
         if limit := run_jobs(jobs, incumbent, budget, request.threads):
@@ -84,7 +84,7 @@ def _first_jobs(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> 
     if len(graph) <= ALWAYS_DENSE or not fixed:
         search = _whole(graph, collector, weights, fixed)
     else:  # laying out all of a large graph would cost far more than laying out what can still be chosen
-        kept = np.union1d(common_neighbors(graph, fixed), fixed)
+        kept = candidates(graph, request)
         partition = partition_of(graph).induced(kept)
         domains = Domains(adjacency.rows(), kept[partition.members], partition.bounds, weights)
         search = PackedSearch(Packed(domains), collector)

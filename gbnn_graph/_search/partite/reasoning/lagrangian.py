@@ -116,10 +116,8 @@ def _list_constraints(graph: Conflicts, groups: Sets, memory: _Memory, live: Wor
 @inline
 def _span(memory: _Memory, constraint: int) -> range:
     """Where a constraint's vertices are listed."""
-    return range(
-        unsigned(memory.constraints.starts[unsigned(constraint)]),
-        unsigned(memory.constraints.starts[unsigned(constraint + 1)]),
-    )
+    starts = memory.constraints.starts
+    return range(unsigned(starts[unsigned(constraint)]), unsigned(starts[unsigned(constraint + 1)]))
 
 
 @inline
@@ -162,10 +160,11 @@ def _improve_multipliers(memory: _Memory, live: Words, multipliers: Array, parts
             for at in _span(memory, constraint):
                 divisor += fractions[members[at]]
             if constraint >= parts:
-                scale = max(memory.scales[constraint] * divisor, memory.least_scales[constraint])
-                if scale == memory.scales[constraint]:
+                before = memory.scales[unsigned(constraint)]
+                scale = max(before * divisor, memory.least_scales[unsigned(constraint)])
+                if scale == before:
                     continue
-                divisor, memory.scales[constraint] = scale / memory.scales[constraint], scale
+                divisor, memory.scales[unsigned(constraint)] = scale / before, scale
             factor = 1 / divisor
             for at in _span(memory, constraint):
                 fractions[members[at]] *= factor
