@@ -6,15 +6,17 @@ DATA ?= ../shared
 # Options for two of its races, which name the rivals that pip cannot install.
 HARD ?=
 INDEPENDENT ?=
-QUICK := tests/released tests/kernels/test_cache.py tests/solvers/auto/test_partite.py tests/memory/test_memory.py \
-	tests/graph tests/backend
+QUICK := tests/released tests/kernels/test_entry.py tests/search/test_partite.py tests/search/test_maximum_bounds.py \
+	tests/memory/test_memory.py tests/graph tests/backend
 
 .PHONY: demo test lint docs oldest peers bench
 
 demo: .venv/base.done
 	$(BIN)/gbnn-graph demo
 
+# The kernels are compiled first, so that the tests' processes do not each compile them.
 test: .venv/dev.done
+	$(BIN)/gbnn-graph warm-up
 	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: .venv/dev.done docs
@@ -29,11 +31,13 @@ docs: .venv/dev.done
 
 # A quick set of tests on the oldest versions that pyproject.toml allows. They need Python 3.11 or 3.12.
 oldest: .venv/oldest/done
-	.venv/oldest/bin/python -m pytest -q $(QUICK)
+	NUMBA_CACHE_DIR=$(CURDIR)/.venv/oldest/cache .venv/oldest/bin/python -m pytest -q $(QUICK)
 
 peers: .venv/peers.done
 
 bench: .venv/peers.done
+	$(BIN)/gbnn-graph warm-up
+	$(BIN)/python -m benchmarks.startup --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.suite --update
 	$(BIN)/python -m benchmarks.races --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.hard --update --instances $(DATA)/instances $(HARD)
@@ -67,6 +71,6 @@ bench: .venv/peers.done
 .venv/oldest/done: pyproject.toml
 	$(PYTHON) -m venv .venv/oldest
 	.venv/oldest/bin/python -m pip install --quiet --disable-pip-version-check --editable . \
-		$$(grep -oE '"(numpy|numba|networkx)>=[0-9.]+' pyproject.toml | sed 's/"//; s/>=/==/') \
-		pytest hypothesis igraph scipy pandas
+		$$(grep -oE '"(numpy|numba|networkx)>=[0-9.]+' pyproject.toml | sort -u | sed 's/"//; s/>=/==/') \
+		pytest pytest-timeout hypothesis igraph scipy pandas
 	touch $@

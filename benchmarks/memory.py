@@ -15,7 +15,6 @@ import time
 from functools import partial
 
 import numpy as np
-from llvmlite import binding
 
 import gbnn_graph as gg
 from benchmarks import yardstick
@@ -92,10 +91,9 @@ def gains():
 
 
 def gains_without_pext():
-    """Another process compiles the kernels for this CPU without BMI2, the extension that has ``pext``."""
-    features = binding.get_host_cpu_features().flatten().replace("+bmi2", "-bmi2")
+    """Another process takes the kernels for CPUs on which ``pext`` is slow."""
     command = [sys.executable, "-c", "from benchmarks.memory import gains; gains()"]
-    environment = os.environ | {"NUMBA_CPU_FEATURES": features}
+    environment = os.environ | {"GBNN_GRAPH_CPU": "avx2-without-pext"}
     return map(float, subprocess.check_output(command, cwd=ROOT, env=environment, text=True).split())
 
 

@@ -28,8 +28,6 @@ jobs:
           python-version: ${{ matrix.python }}
       - run: make lint
         if: matrix.python == '3.11'
-      # An editable install has no machine code. Compile it once, before the tests' processes each need it.
-      - run: make demo && .venv/bin/gbnn-graph warm-up
       - run: make test
 
   # A wheel is tagged py3-none-PLATFORM and has no shared library. So one for each platform serves every

@@ -3,30 +3,9 @@
 from functools import partial
 
 import networkx as nx
-import numpy as np
 
 import gbnn_graph as gg
-from gbnn_graph._kernels.bits import full_row
-from gbnn_graph.graph.internal import Dense, Labels, assemble
-
-
-def complement_of_a_path(order):
-    rows = np.tile(full_row(order), (order, 1))
-    for shift in -1, 0, 1:
-        v = np.arange(order)
-        u = (v + shift).clip(0, order - 1)
-        rows[v, u >> 6] &= ~(np.uint64(1) << (u & 63).astype(np.uint64))
-    return assemble(Labels(range(order)), Dense(rows), {})
-
-
-def random_edges(order, edges):
-    return gg.Graph(range(order), np.random.default_rng(0).integers(order, size=(edges, 2)))
-
-
-def two_sides(order):
-    side = np.arange(order) % 2
-    return gg.as_graph(side[:, None] != side)
-
+from tests.search.test_set_up import complement_of_a_path, random_edges, two_sides
 
 GRAPHS = {
     "hard": lambda: gg.as_graph(nx.gnp_random_graph(400, 0.8, seed=1)),

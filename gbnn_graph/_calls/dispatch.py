@@ -24,7 +24,7 @@ from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
 from gbnn_graph.graph.internal import Parts, has_parts, in_fixed_order, labels_of, partition_of
 from gbnn_graph.solvers import auto
-from gbnn_graph.solvers.registry import resolve
+from gbnn_graph.solvers.internal import resolve
 
 Vertices = Iterable[Hashable]
 _Value = TypeVar("_Value")

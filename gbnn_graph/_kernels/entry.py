@@ -62,7 +62,7 @@ def _define_array_check(module: Any) -> Any:
     return function
 
 
-class _Entry:
+class _EntryWriter:
     """Emits the body of one entry. `numba_type` below is Numba's form of the `Type` beside it."""
 
     def __init__(self, context: Any, function: Any) -> None:
@@ -150,7 +150,7 @@ def entry_module(context: Any, symbol: str, signature: Signature, numba_signatur
     module = context.create_module("entry")
     kind = ir.FunctionType(_OBJECT, [_OBJECT, _OBJECT.as_pointer(), _SIZE])
     function = ir.Function(module, kind, f"{symbol}.entry")
-    entry, (bound, given, count) = _Entry(context, function), function.args
+    entry, (bound, given, count) = _EntryWriter(context, function), function.args
     builder, parameters = (
         entry.builder,
         list(zip(signature.parameters.values(), numba_signature.args, strict=True)),

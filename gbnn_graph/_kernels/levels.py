@@ -14,13 +14,16 @@ class Level(NamedTuple):
     cpu: str  # LLVM's name for the CPU that the code is tuned for, which must imply no further feature
     features: frozenset[str]
     has_fast_pext: bool = False
+    tuning: tuple[str, ...] = ()  # LLVM's settings that change which instructions it prefers
 
 
 _V2 = frozenset({"cx16", "popcnt", "sahf", "sse3", "sse4.1", "sse4.2", "ssse3"})
 _V3 = _V2 | {"avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe", "xsave"}
 _V4 = _V3 | {"avx512f", "avx512bw", "avx512cd", "avx512dq", "avx512vl", "avx512bitalg", "avx512vpopcntdq"}
+# Use whole 512-bit vectors, but not to gather or scatter, which takes longer than a plain loop.
+_WIDE = ("-prefer-256-bit", "+prefer-no-gather", "+prefer-no-scatter")
 _X86_64 = (
-    Level("avx512", "x86-64-v4", _V4, has_fast_pext=True),
+    Level("avx512", "x86-64-v4", _V4, has_fast_pext=True, tuning=_WIDE),
     Level("avx2", "x86-64-v3", _V3, has_fast_pext=True),
     Level("avx2-without-pext", "x86-64-v3", _V3),
     Level("sse4", "x86-64-v2", _V2),
@@ -56,7 +59,7 @@ def target_machine(level: Level) -> llvm.TargetMachine:
     """LLVM's description of a level. Its default model of code can be loaded at any address."""
     llvm.initialize_native_target()
     llvm.initialize_native_asmprinter()
-    features = ",".join(f"+{name}" for name in sorted(level.features))
+    features = ",".join([*(f"+{name}" for name in sorted(level.features)), *level.tuning])
     return llvm.Target.from_triple(llvm.get_process_triple()).create_target_machine(
         cpu=level.cpu, features=features, opt=3, reloc="static" if _IS_X86_64 else "default", jit=True
     )

@@ -21,7 +21,7 @@ _FAST_CALL = 0x80  # CPython's METH_FASTCALL
 _lock = threading.Lock()
 
 
-class _Method(ctypes.Structure):
+class _MethodDef(ctypes.Structure):
     """CPython's ``PyMethodDef``."""
 
     _fields_ = (
@@ -33,7 +33,7 @@ class _Method(ctypes.Structure):
 
 
 _new_function = ctypes.PYFUNCTYPE(
-    ctypes.py_object, ctypes.POINTER(_Method), ctypes.py_object, ctypes.c_void_p
+    ctypes.py_object, ctypes.POINTER(_MethodDef), ctypes.py_object, ctypes.c_void_p
 )(("PyCFunction_NewEx", ctypes.pythonapi))
 
 
@@ -93,7 +93,7 @@ def load(kernel: Kernel) -> Callable[..., Any]:
     with _lock:
         _link(kernel)
         address = _engine().get_function_address(f"{symbol(kernel)}.entry")
-    method = _Method(kernel.function.__name__.encode(), address, _FAST_CALL, None)
+    method = _MethodDef(kernel.function.__name__.encode(), address, _FAST_CALL, None)
     expected = [kind.expected for _, kind in flattened(kernel.signature.parameters)]
     # The function only points at `method`, so the tuple keeps that alive.
     return _new_function(

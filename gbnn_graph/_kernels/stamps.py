@@ -81,7 +81,7 @@ def _parts(source: Source | types.FunctionType) -> tuple[str, list[Any]]:
         elif isinstance(value, types.FunctionType) and _is_beside(value, function):
             called.append(value)
         elif isinstance(value, type) and _is_beside(value, function):
-            facts.append((name, getattr(value, "_fields", None) or getattr(value, "_fields_", None)))
+            facts.append((name, getattr(value, "_fields", None)))
             methods = (each for each in vars(value).values() if isinstance(each, types.FunctionType))
             called += (method for method in methods if _is_beside(method, function))
         elif not callable(value):

@@ -136,10 +136,6 @@ class Pointer:
     def __setitem__(self, at: Number, value: Value) -> None:
         self._builder.store(value.raw, (self + at).raw)
 
-    def field(self, field: Any) -> "Pointer":
-        """The place of a field of the ctypes structure, all of 64-bit integers, that starts here."""
-        return self + field.offset // 8
-
     def _vector(self, at: Number) -> Any:
         return self._builder.bitcast((self + at).raw, _VECTOR.as_pointer())
 

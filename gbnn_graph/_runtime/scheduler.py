@@ -167,7 +167,7 @@ def stream_jobs(
     return limit
 
 
-class _Batch:
+class _Items:
     """A job that ends with the item that it is on. Its last slice may go on through many later items."""
 
     def __init__(self, advance: Callable[[int], int], node_limit: int, cancelled: Callable[[], bool]) -> None:
@@ -196,7 +196,7 @@ def run_each(
     done in all. It keeps the node limit itself. ``give_up()`` closes the current item, whose time is up, and
     moves to the next. An item's clock starts after the slice in which it began, so it may overrun by two.
     """
-    batch, incumbent = _Batch(advance, most_nodes(node_limit), cancelled), Incumbent()
+    batch, incumbent = _Items(advance, most_nodes(node_limit), cancelled), Incumbent()
     request = Request(time_limit=time_limit)
     while batch.done < count and not cancelled():
         if run_jobs([batch], incumbent, Budget(request)):

@@ -36,7 +36,7 @@ def likely_workers(executor: Executor) -> int:
     return getattr(executor, "_max_workers", None) or _UNKNOWN_WORKERS
 
 
-class _Task:
+class _VersionedCall:
     """A call that gives its worker's version beside its value, and that a worker with other code skips."""
 
     def __init__(self, call: Callable[[], Any], executor: Executor) -> None:
@@ -81,7 +81,7 @@ def completed(
     try:
         while True:
             for key, call in islice(calls, max(0, depth * likely_workers(executor) - len(running))):
-                running[executor.submit(_Task(call, executor))] = key
+                running[executor.submit(_VersionedCall(call, executor))] = key
             if not running:
                 return
             done = futures.wait(running, return_when=futures.FIRST_COMPLETED).done

@@ -22,7 +22,7 @@ from gbnn_graph.bench._program import Program
 from gbnn_graph.bench._rows import printable
 from gbnn_graph.errors import InputError
 from gbnn_graph.solvers import Solver, available_solvers
-from gbnn_graph.solvers.registry import TABLE, resolve
+from gbnn_graph.solvers.internal import TABLE, resolve
 
 ENTRY_POINTS = "gbnn_graph.solvers"
 _LIBRARIES = {"networkx": "networkx", "mcqd-cpp": "passagemath-mcqd"}  # the others go by their modules' names

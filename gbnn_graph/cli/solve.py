@@ -30,7 +30,7 @@ from gbnn_graph.cli._graph_options import (
     vertices_option,
 )
 from gbnn_graph.graph.internal import columns_of, has_parts
-from gbnn_graph.solvers.registry import TABLE
+from gbnn_graph.solvers.internal import TABLE
 
 _QUIET_SECONDS = 1.0  # without a terminal: before the first line of progress, and between two
 _UNUSED_WEIGHTS = "note: the vertices have weights, which count only with --weight weight"

@@ -53,7 +53,7 @@ def _name(group: Group, noun: str) -> str:
     return _short(name.strip()) + f" ({drawn} of {drawn + group.hidden:,})" * (group.hidden > 0)
 
 
-class _Layout:
+class _Ring:
     """Angles, clockwise from the top, and radii. With no `radius`, the ring gets the one that suits it."""
 
     def __init__(self, groups: Sequence[Group], noun: str, radius: float | None = None) -> None:
@@ -94,7 +94,7 @@ def _outwards(axes: Any, text: str, angle: float, radius: float, **style: Any) -
     axes.text(*_at(angle, radius), plain_label(text), va="center", rotation_mode="anchor", **turn, **style)
 
 
-def _groups(axes: Any, layout: _Layout) -> None:
+def _groups(axes: Any, layout: _Ring) -> None:
     style = {"fontsize": layout.name_points, "fontweight": "bold", "color": "0.25"}
     for name, middle, half in zip(layout.names, layout.middles, layout.halves, strict=True):
         arc = _at(np.linspace(middle - half - 1e-3, middle + half + 1e-3, 60), layout.radius)
@@ -135,7 +135,7 @@ def _edges(axes: Any, scene: Scene, dots: Sequence[Dot], places: Array) -> None:
         axes.add_collection(lines).set(zorder=1, gid=f"{name}-edges", rasterized=which.sum() > _VECTOR_EDGES)
 
 
-def _dots(axes: Any, dots: Sequence[Dot], layout: _Layout, places: Array) -> None:
+def _dots(axes: Any, dots: Sequence[Dot], layout: _Ring, places: Array) -> None:
     for role, look in _LOOKS.items():
         if which := [at for at, dot in enumerate(dots) if dot.role is role]:
             size = layout.dot_points * {"D": 0.75, "X": 1.05}.get(look.marker, 0.9)
@@ -156,7 +156,7 @@ def _dots(axes: Any, dots: Sequence[Dot], layout: _Layout, places: Array) -> Non
             _outwards(axes, _short(dot.label), angle, layout.label_radius, **style)
 
 
-def _ring(axes: Any, scene: Scene, layout: _Layout) -> None:
+def _ring(axes: Any, scene: Scene, layout: _Ring) -> None:
     dots, places = [dot for group in scene.groups for dot in group.dots], _at(layout.angles, layout.radius)
     if layout.grouped:
         _groups(axes, layout)
@@ -173,8 +173,8 @@ def _png(drawn: Any) -> bytes:
 def paint_panel(scene: Scene, title: str | None, axes: Any) -> None:
     """Fill a caller's axes with the ring alone. The dots have labels, for a legend that the panels share."""
     half = min(axes.bbox.size) / axes.figure.dpi / 2
-    natural = _Layout(scene.groups, scene.noun)
-    layout = _Layout(scene.groups, scene.noun, max(half - (natural.reach - natural.radius), 0.7 * half))
+    natural = _Ring(scene.groups, scene.noun)
+    layout = _Ring(scene.groups, scene.noun, max(half - (natural.reach - natural.radius), 0.7 * half))
     scale = min(1, half / layout.reach)  # the inches of one unit, by which all that is in points must shrink
     layout.dot_points *= scale
     layout.label_points *= scale
@@ -188,7 +188,7 @@ def paint_panel(scene: Scene, title: str | None, axes: Any) -> None:
 
 def paint(scene: Scene, title: str | None, paths: Sequence[str | os.PathLike[str]]) -> Any:
     """The matplotlib figure of a scene, which is also saved to each path."""
-    layout, dots = _Layout(scene.groups, scene.noun), [dot for group in scene.groups for dot in group.dots]
+    layout, dots = _Ring(scene.groups, scene.noun), [dot for group in scene.groups for dot in group.dots]
     width = max(2 * layout.reach + 0.2, 4.8)
     heading = textwrap.wrap(_short(title or "", 300), int(width / (_LETTER * 11)))
     caption = [line for text in scene.caption for line in textwrap.wrap(_short(text, 300), int(width * 15))]

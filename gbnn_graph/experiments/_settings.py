@@ -8,7 +8,7 @@ from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import check_matrix
 from gbnn_graph.solvers import Request, Solver, available_solvers
-from gbnn_graph.solvers.registry import resolve
+from gbnn_graph.solvers.internal import resolve
 from gbnn_graph.theory.internal import known_and_erased
 
 NODE_LIMIT = 10_000_000

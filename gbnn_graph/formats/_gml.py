@@ -67,7 +67,7 @@ def _take_id(items: dict[str, Any], name: str) -> Any:
     return value
 
 
-class _Document:
+class _GmlDocument:
     """The vertices and edges of the one graph in a text."""
 
     def __init__(self, text: str) -> None:
@@ -126,7 +126,7 @@ class _Document:
             self.rows.append(items)
 
 
-def _labels(document: _Document) -> list[Any]:
+def _labels(document: _GmlDocument) -> list[Any]:
     """The values of ``label`` if they tell all vertices apart; or else the ids, and ``label`` stays."""
     words = [_take(row, "label") for row in document.rows]
     if all(isinstance(word, int | float | str) for word in words):
@@ -140,7 +140,7 @@ def _labels(document: _Document) -> list[Any]:
 
 
 def read(data: bytes, reading: Reading) -> Graph:
-    document = _Document(decoded(as_lines(data, any_length=True)))
+    document = _GmlDocument(decoded(as_lines(data, any_length=True)))
     if document.about is None:
         raise InputError("there is no 'graph [ ... ]'")
     if _take(document.about, "directed") not in (None, 0):

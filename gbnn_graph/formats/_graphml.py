@@ -40,7 +40,7 @@ class _Key(NamedTuple):
             raise InputError(f"{text[:60]!r} is not of the type {self.type}, as {self.name!r} is") from None
 
 
-class _Document:
+class _GraphmlDocument:
     """Collects vertices and edges from the parser's events. Nested graphs are flattened."""
 
     def __init__(self, reading: Reading) -> None:
@@ -135,9 +135,12 @@ def _refuse_declarations(name: str, system: str | None, public: str | None, has_
         raise InputError("a DOCTYPE with declarations, such as entities, is not allowed")
 
 
-def _parse(data: bytes, reading: Reading) -> _Document:
+def _parse(data: bytes, reading: Reading) -> _GraphmlDocument:
     unmarked = without_mark(data)  # a byte-order mark overrules the declared encoding
-    document, parser = _Document(reading), expat.ParserCreate(None if len(unmarked) == len(data) else "utf-8")
+    document, parser = (
+        _GraphmlDocument(reading),
+        expat.ParserCreate(None if len(unmarked) == len(data) else "utf-8"),
+    )
     parser.buffer_text = True
     parser.StartDoctypeDeclHandler = _refuse_declarations
     parser.StartElementHandler, parser.EndElementHandler = document.start, document.end

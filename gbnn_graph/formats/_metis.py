@@ -22,7 +22,7 @@ _TOP = re.compile(rb"(?:\s*+[%#].*+)*+\s*+(.*)\n?")
 _HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*", re.ASCII)
 
 
-class _Header(NamedTuple):
+class _MetisHeader(NamedTuple):
     order: int
     edges: int
     names: list[str]  # of the numbers with which each line starts
@@ -31,7 +31,7 @@ class _Header(NamedTuple):
     end: int  # where the lines of the vertices start
 
 
-def _header(text: bytes) -> _Header:
+def _header(text: bytes) -> _MetisHeader:
     top: Any = _TOP.match(text)
     line, found = line_at(text, top.start(1)), _HEADER.fullmatch(decoded(top[1]))
     if found is None:
@@ -40,12 +40,12 @@ def _header(text: bytes) -> _Header:
     check_size(order, edges)
     has_size, has_weights, has_edge_weights = map(int, (found[3] or "").zfill(3))
     weights = ["weight", *(f"weight_{at}" for at in range(2, int(found[4] or 1) + 1))]
-    return _Header(
+    return _MetisHeader(
         order, edges, ["size"] * has_size + weights * has_weights, 1 + has_edge_weights, line, top.end()
     )
 
 
-def _lines(text: bytes, header: _Header) -> Iterator[tuple[Array, Array]]:
+def _lines(text: bytes, header: _MetisHeader) -> Iterator[tuple[Array, Array]]:
     """For each block, its arcs in an array (2, arcs), and its leading numbers in one (names, rows)."""
     lead, comments = len(header.names), 0
     for block in blocks(text, header.line + 1, start=header.end):

@@ -21,7 +21,7 @@ _BANNER = re.compile(
 )
 
 
-class _Header(NamedTuple):
+class _Banner(NamedTuple):
     dense: bool
     values: int  # that an entry must have
     symmetry: str
@@ -40,7 +40,7 @@ def _banner(comments: str) -> tuple[bool, int, str]:
     return False, 0, "symmetric"
 
 
-def _header(comments: str, sizes: str, line: int) -> _Header:
+def _header(comments: str, sizes: str, line: int) -> _Banner:
     dense, values, symmetry = _banner(comments)
     numbers = [number for number in map(count_of, sizes.split()) if number is not None]
     if not len(numbers) == len(sizes.split()) == 3 - dense:
@@ -50,7 +50,7 @@ def _header(comments: str, sizes: str, line: int) -> _Header:
         raise line_error(line, "an adjacency matrix must be square", sizes)
     below = order * (order - 1) // 2
     entries = {"general": order * order, "skew-symmetric": below}.get(symmetry, below + order)
-    header = _Header(dense, values, symmetry, order, entries if dense else numbers[2])
+    header = _Banner(dense, values, symmetry, order, entries if dense else numbers[2])
     try:
         check_size(order, header.entries)
     except InputError as error:
@@ -59,7 +59,7 @@ def _header(comments: str, sizes: str, line: int) -> _Header:
 
 
 def _entries(
-    text: bytes, line: int, header: _Header, reading: Reading
+    text: bytes, line: int, header: _Banner, reading: Reading
 ) -> Iterator[tuple[Block, Indices, Flags]]:
     """The rows of each block that are entries, and which are not zero. Their count is checked at the end."""
     found, first = 0, 0 if header.dense else 2
@@ -81,7 +81,7 @@ def _entries(
         raise InputError(f"{header.entries} entries declared, {found} found{hint}")
 
 
-def _dense_pairs(is_set: Flags, header: _Header) -> Array:
+def _dense_pairs(is_set: Flags, header: _Banner) -> Array:
     """The places of the set entries. They come column by column, and from the diagonal down if symmetric."""
     cells = np.flatnonzero(is_set)
     tops = np.arange(header.order) * (header.symmetry != "general") + (header.symmetry == "skew-symmetric")

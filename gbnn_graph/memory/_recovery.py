@@ -79,7 +79,7 @@ class Beliefs(NamedTuple):
     ranks: Multiset  # it holds each clique's checksum the more often, the likelier it is
 
 
-class _Run:
+class _Propagation:
     """The limits and the progress of one call, which its threads share."""
 
     def __init__(self, most: int, time_limit: float | None, progress: Progress | None) -> None:
@@ -189,7 +189,7 @@ def _propagate(cliques: Array, stored: int, pause: Callable[[int], None]) -> tup
     return log_odds, False
 
 
-def _all_cliques(network: Network, threads: int, run: _Run) -> Array:
+def _all_cliques(network: Network, threads: int, run: _Propagation) -> Array:
     """The cliques, with a row for each cluster. They are listed neuron by neuron of the fullest cluster."""
     cluster, clusters = int(network.moments["used"].argmax()), len(network.sizes)
     symbols = np.flatnonzero(network.degrees[network.cluster_of == cluster]).tolist()
@@ -215,7 +215,7 @@ def _all_cliques(network: Network, threads: int, run: _Run) -> Array:
     return np.concatenate([np.empty((clusters, 0), np.int32), *blocks], axis=1)
 
 
-def _weighed(network: Network, threads: int, run: _Run) -> Beliefs:
+def _weighed(network: Network, threads: int, run: _Propagation) -> Beliefs:
     cliques = _all_cliques(network, threads, run)
     count, stored = cliques.shape[1], network.stored
     if not (count and stored):
@@ -242,7 +242,7 @@ def believe(
     """Work out ``network.beliefs``, unless they are there already."""
     if network.beliefs is None:
         pairs = len(network.sizes) * (len(network.sizes) - 1) // 2
-        run = _Run(min(most, _MOST_EDGES // max(pairs, 1)), time_limit, progress)
+        run = _Propagation(min(most, _MOST_EDGES // max(pairs, 1)), time_limit, progress)
         network.beliefs = _weighed(network, threads, run)
 
 
@@ -254,5 +254,5 @@ def recover(network: Network, max_cliques: Any, time_limit: Any, threads: Any, p
     threads = usable_threads(whole_number("threads", threads, 1))
     believe(network, seconds("time_limit", time_limit), threads, most, progress)
     kept = network.beliefs.recovered
-    _Run(most, None, None).found(kept.cliques)  # the work may have been done under a wider limit
+    _Propagation(most, None, None).found(kept.cliques)  # the work may have been done under a wider limit
     return Recovered(kept.messages.copy(), kept.probabilities.copy(), kept.cliques, kept.settled)

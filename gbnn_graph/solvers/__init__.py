@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from gbnn_graph._runtime.protocol import Answer, Request, Result, Solver, Status
-from gbnn_graph.solvers.registry import available_solvers, solver_class
+from gbnn_graph.solvers._registry import available_solvers, solver_class
 
 if TYPE_CHECKING:
     from gbnn_graph.solvers.algorithm2 import Algorithm2

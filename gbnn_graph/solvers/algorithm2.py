@@ -20,7 +20,7 @@ __all__ = ["Algorithm2"]
 _DIRECTIONS = {"ascending": 1, "descending": -1, "off": 0}
 
 
-class _Reduced(Run):
+class _ReducedGraph(Run):
     """The search of the reduced graph: what sum-of-max leaves of the parts in which it leaves two or more."""
 
     def __init__(self, solver: "Algorithm2", graph: Graph, task: int, budget: Budget) -> None:
@@ -119,13 +119,13 @@ class Algorithm2(Published):
     def solve(self, graph: Graph, request: Request) -> Answer:
         """Find the first clique, or count them all."""
         budget = Budget(request)
-        run = _Reduced(self, graph, COUNT if request.task == "count" else FIRST, budget)
+        run = _ReducedGraph(self, graph, COUNT if request.task == "count" else FIRST, budget)
         with budget.reporting(run.incumbent, run.answer):
             return run.answer(run.status(run_jobs([run], run.incumbent, budget)))
 
     def iterate(self, graph: Graph, request: Request) -> Cliques:
         """Yield each clique as the search meets it."""
         budget = Budget(request)
-        run = _Reduced(self, graph, EACH, budget)
+        run = _ReducedGraph(self, graph, EACH, budget)
         limit = yield from stream_jobs([run], run.incumbent, budget)
         return run.answer(run.status(limit))

@@ -76,7 +76,9 @@ def _with_plain_weights(request: Request) -> Request:
     """A request of the user's own making may have weights of a type or layout that no kernel takes."""
     if request.weights is None:
         return request
-    plain = np.require(request.weights, np.float64 if request.weights.dtype.kind == "f" else np.int64, "CAW")
+    plain = np.require(
+        request.weights, np.float64 if request.weights.dtype.kind == "f" else np.int64, ["C", "A", "W"]
+    )
     return request if plain is request.weights else replace(request, weights=plain)
 
 

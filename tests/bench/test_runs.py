@@ -10,7 +10,7 @@ import gbnn_graph as gg
 from gbnn_graph._kernels import clock
 from gbnn_graph.bench import _measure
 from gbnn_graph.solvers import Answer, Status
-from gbnn_graph.solvers.registry import resolve
+from gbnn_graph.solvers._registry import resolve
 from tests import oracle
 from tests.bench import clocks, entrants
 from tests.bench.clocks import OnFakeClock

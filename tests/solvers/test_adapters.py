@@ -16,7 +16,7 @@ from hypothesis import strategies as st
 
 import gbnn_graph as gg
 from gbnn_graph.errors import MissingExtraError
-from gbnn_graph.solvers.registry import TABLE, solver_class
+from gbnn_graph.solvers._registry import TABLE, solver_class
 from tests.oracle import all_cliques, plain_graphs, random_partite
 
 ADAPTERS = ["igraph", "networkx", "kpkc", "kpkc-findclique", "mcqd-cpp", "cp-sat"]
@@ -115,7 +115,7 @@ INTERRUPTED = """
 import signal, sys
 import numpy as np
 import gbnn_graph as gg
-from gbnn_graph.solvers.registry import resolve
+from gbnn_graph.solvers._registry import resolve
 
 signal.signal(signal.SIGINT, signal.default_int_handler)
 part = np.arange(1200) // 20

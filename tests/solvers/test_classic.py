@@ -22,7 +22,7 @@ from gbnn_graph._search.classic.driver import solve_batch
 from gbnn_graph._search.sum_of_max import settle
 from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
 from gbnn_graph.solvers import Request, Status
-from gbnn_graph.solvers.registry import resolve
+from gbnn_graph.solvers._registry import resolve
 from tests.oracle import is_clique, random_partite, seeds
 
 GENERAL = ["algorithm1", "carraghan-pardalos", "ostergard", "mcq", "mcqd", "pattabiraman"]

@@ -9,7 +9,7 @@ from hypothesis import given, settings
 
 import gbnn_graph as gg
 from gbnn_graph.solvers import Answer, Request, Solver, Status
-from gbnn_graph.solvers.registry import resolve
+from gbnn_graph.solvers._registry import resolve
 from tests.oracle import (
     WORD_EDGES,
     all_cliques,

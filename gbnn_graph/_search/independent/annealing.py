@@ -30,7 +30,7 @@ _SLICE = 1 << 18
 _STATE = record(weight=int, best_weight=int, random=np.uint64)
 
 
-class _Sets(NamedTuple):
+class _Annealed(NamedTuple):
     """The set that the moves change, and the best so far."""
 
     state: Annotated[Array, _STATE]
@@ -40,7 +40,7 @@ class _Sets(NamedTuple):
 
 
 @inline
-def _toggle(starts: Indices, targets: Array, weights: Indices, sets: _Sets, v: int) -> None:
+def _toggle(starts: Indices, targets: Array, weights: Indices, sets: _Annealed, v: int) -> None:
     sets.chosen[v] = not sets.chosen[v]
     change = weights[v] if sets.chosen[v] else -weights[v]
     sets.state[0].weight += change
@@ -50,7 +50,12 @@ def _toggle(starts: Indices, targets: Array, weights: Indices, sets: _Sets, v: i
 
 @kernel
 def _sweep(
-    starts: Indices, targets: Vector[np.int32], weights: Indices, sets: _Sets, heats: Floats, allowed: Flags
+    starts: Indices,
+    targets: Vector[np.int32],
+    weights: Indices,
+    sets: _Annealed,
+    heats: Floats,
+    allowed: Flags,
 ) -> None:
     """At each heat, try a move on each vertex, or only on the `allowed` ones if there are any."""
     state = sets.state[0]
@@ -89,7 +94,7 @@ class Annealing:
     def __init__(self, sparse: Sparse, weights: Indices, incumbent: Incumbent, start: Flags) -> None:
         self._graph, self._incumbent = (sparse.starts, sparse.targets, weights), incumbent
         chosen, best = np.zeros((2, sparse.order), np.bool_)
-        self._sets = _Sets(np.zeros(1, _STATE), chosen, np.zeros_like(weights), best)
+        self._sets = _Annealed(np.zeros(1, _STATE), chosen, np.zeros_like(weights), best)
         self._heat = _HEAT * np.median(weights)
         self._effort = sparse.order + len(sparse.targets) // 8  # of a sweep
         self.sweeps, self._cooled_from, self._cooled_at = 0, 0, FIRST_SWEEPS

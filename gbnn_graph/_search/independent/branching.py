@@ -48,7 +48,7 @@ _SUBPROBLEM = record(low=int, high=int, depth=int, changes=int, gained=int, best
 _STATE = record(depth=int, level=int, is_returning=int, effort_charged=int)
 
 
-class _Tree(NamedTuple):
+class _Branches(NamedTuple):
     """Where a search stands. The whole graph is the subproblem of level 0."""
 
     place: Annotated[Array, _STATE]  # one record
@@ -76,7 +76,7 @@ def _choose(graph: Editable, members: Array) -> tuple[int, int]:
 
 
 @inline
-def _keep_best(graph: Editable, tree: _Tree, level: int) -> None:
+def _keep_best(graph: Editable, tree: _Branches, level: int) -> None:
     subproblem = tree.subproblems[level]
     subproblem.best, subproblem.found = graph.state[0].gained, 1
     carry_back(graph, subproblem.changes)
@@ -87,7 +87,7 @@ def _keep_best(graph: Editable, tree: _Tree, level: int) -> None:
 
 
 @inline
-def _open_subproblem(graph: Editable, tree: _Tree, mark: int, is_marked: bool, bound: int) -> None:
+def _open_subproblem(graph: Editable, tree: _Branches, mark: int, is_marked: bool, bound: int) -> None:
     """Make a subproblem of the marked vertices, or of the others. It must gain what the rest cannot."""
     place, state = tree.place[0], graph.state[0]
     outer, subproblem = tree.subproblems[place.level], tree.subproblems[place.level + 1]
@@ -109,7 +109,7 @@ def _open_subproblem(graph: Editable, tree: _Tree, mark: int, is_marked: bool, b
 
 
 @inline
-def _go_back(graph: Editable, tree: _Tree) -> bool:
+def _go_back(graph: Editable, tree: _Branches) -> bool:
     """Take up the last open branch, or close the subproblem that has none. Return whether a node follows."""
     place = tree.place[0]
     subproblem = tree.subproblems[place.level]
@@ -135,7 +135,7 @@ def _go_back(graph: Editable, tree: _Tree) -> bool:
 
 
 @kernel
-def _advance(graph: Editable, tree: _Tree, limit: int) -> int:
+def _advance(graph: Editable, tree: _Branches, limit: int) -> int:
     """Search for one slice of at most `limit` nodes, and return their number. The level is -1 at the end."""
     place, state = tree.place[0], graph.state[0]
     nodes, until = 0, state.effort + _SLICE
@@ -178,7 +178,7 @@ class BranchAndReduce:
     def __init__(self, graph: Editable, weights: Indices, incumbent: Incumbent) -> None:
         self._graph, self._weights, self._incumbent = graph, weights, incumbent
         order = len(weights)
-        self._tree = _Tree(
+        self._tree = _Branches(
             place=np.zeros(1, _STATE),
             branches=np.empty(order, _BRANCH),
             subproblems=np.zeros(order.bit_length() + 1, _SUBPROBLEM),
@@ -205,7 +205,7 @@ class BranchAndReduce:
         if not len(worthwhile):
             return None
         other = copy.copy(self)
-        other._graph, other._tree = Editable(*map(np.copy, self._graph)), _Tree(*map(np.copy, tree))
+        other._graph, other._tree = Editable(*map(np.copy, self._graph)), _Branches(*map(np.copy, tree))
         place = other._tree.place[0]
         place["depth"], place["level"], place["is_returning"] = worthwhile[0] + 1, 0, True
         tree.branches["bound"][worthwhile[0]] = _GIVEN_AWAY

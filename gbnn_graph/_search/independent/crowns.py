@@ -30,7 +30,7 @@ from gbnn_graph._search.independent.rules import take
 
 _ENDS = record(
     unsent=int,
-    room=int,  # what it can still receive
+    capacity=int,  # what it can still receive
     sender_level=np.int32,  # how many others must send elsewhere for it to send more, or -1
     receiver_level=np.int32,  # the same, for it to receive from another
     cursor=np.uint32,  # its first arc whose sender may yet be displaced in this round
@@ -48,7 +48,7 @@ class Flow(NamedTuple):
 
 def no_flow(graph: Editable) -> Flow:
     ends = np.zeros(len(graph.vertices), _ENDS)
-    ends["unsent"] = ends["room"] = graph.vertices["weight"] * graph.vertices["alive"]
+    ends["unsent"] = ends["capacity"] = graph.vertices["weight"] * graph.vertices["alive"]
     return Flow(np.zeros(graph.state["arcs"].item(), np.int64), ends)
 
 
@@ -66,15 +66,15 @@ def _visit(graph: Editable, flow: Flow, u: int, level: int, size: int) -> int:
 
 
 @kernel
-def _find_levels(graph: Editable, flow: Flow, roomy: Indices, done: int, size: int) -> tuple[int, int]:
-    """Search on from the receivers with room, and then from the `size` senders listed in `near`."""
+def _find_levels(graph: Editable, flow: Flow, unfilled: Indices, done: int, size: int) -> tuple[int, int]:
+    """Search on from the receivers with capacity left, and then from the `size` senders listed in `near`."""
     ends, effort = flow.ends, 0
-    while done < len(roomy) + size and effort < SLICE:
-        if done < len(roomy):
-            size = _visit(graph, flow, roomy[done], 0, size)
-            effort += 1 + degree(graph, roomy[done])
+    while done < len(unfilled) + size and effort < SLICE:
+        if done < len(unfilled):
+            size = _visit(graph, flow, unfilled[done], 0, size)
+            effort += 1 + degree(graph, unfilled[done])
         else:
-            arc = v = listed(graph, done - len(roomy))
+            arc = v = listed(graph, done - len(unfilled))
             effort += 2 * degree(graph, v)
             for _ in range(degree(graph, v)):
                 arc = after(graph, arc)
@@ -86,10 +86,10 @@ def _find_levels(graph: Editable, flow: Flow, roomy: Indices, done: int, size: i
 
 @inline
 def _send(graph: Editable, flow: Flow, v: int, u: int) -> int:
-    """Send from v what u has room for, or can make room for at the level below. Return the amount."""
+    """Send from v what u can receive, or can pass on at the level below. Return the amount."""
     sender, receiver = flow.ends[v], flow.ends[u]
-    amount = min(sender.unsent, receiver.room)
-    receiver.room -= amount
+    amount = min(sender.unsent, receiver.capacity)
+    receiver.capacity -= amount
     while sender.sender_level and amount < sender.unsent and receiver.cursor != u:
         back = graph.arcs[receiver.cursor]
         if flow.ends[back.target].sender_level == sender.sender_level - 1:
@@ -122,15 +122,15 @@ def _send_down(graph: Editable, flow: Flow, size: int, done: int) -> int:
 def send_more(graph: Editable, flow: Flow, budget: Budget) -> bool:
     """One round of a maximum flow. Return False if it was the greatest already.
 
-    A search from the receivers with room gives levels. Then, from the highest level down, each vertex sends
-    what it has left, by displacing a sender of the level below, whose turn is still to come.
+    A search from the receivers with capacity left gives levels. Then, from the highest level down, each
+    vertex sends what it has left, by displacing a sender of the level below, whose turn is still to come.
     """
-    ends, roomy = flow.ends, np.flatnonzero(flow.ends["room"])
+    ends, unfilled = flow.ends, np.flatnonzero(flow.ends["capacity"])
     ends["sender_level"] = ends["receiver_level"] = -1
-    done, size = _find_levels(graph, flow, roomy, 0, 0)
-    while done < len(roomy) + size:
+    done, size = _find_levels(graph, flow, unfilled, 0, 0)
+    while done < len(unfilled) + size:
         budget.check()
-        done, size = _find_levels(graph, flow, roomy, done, size)
+        done, size = _find_levels(graph, flow, unfilled, done, size)
     if not ends["unsent"][graph.near[:size]].any():
         return False
     in_slices(_send_down, size, budget, graph, flow, size)

@@ -83,7 +83,7 @@ class _IndependentSetSearch:
         self.graph: Editable | None = None  # of what the leaves have left
         self.core: Core | None = None  # of the graph as it is now
         self.chosen: Flags = np.zeros(0, np.bool_)  # in the core
-        self.open: dict[tuple[int, int], _Component] = {}  # by their vertices in the core
+        self.open: dict[tuple[int, int], _CoreComponent] = {}  # by their vertices in the core
         self.gap = 0  # what the components that are not yet open could add to the chosen vertices
         self.next_report = 0.0
 
@@ -156,7 +156,7 @@ class _IndependentSetSearch:
         )
         self.next_report = clock() + 8 * (clock() - start)  # a report costs a pass over the whole graph
 
-    def _collect(self, span: tuple[int, int], component: "_Component") -> None:
+    def _collect(self, span: tuple[int, int], component: "_CoreComponent") -> None:
         chosen = self.chosen[slice(*span)]
         chosen[:] = False
         chosen[component.incumbent.best] = True
@@ -178,11 +178,11 @@ class _IndependentSetSearch:
                 sliced_cover(graph, core.names[low:high], budget),
                 weights.sum().item() // (2 if is_halved else 1),
             )
-            component = _Component(core.slice(low, high), weights, chosen.copy(), bound, budget)
+            component = _CoreComponent(core.slice(low, high), weights, chosen.copy(), bound, budget)
             self.open[low, high], self.gap = component, self.gap - weights[~chosen].sum().item()
 
 
-class _Component:
+class _CoreComponent:
     """One component of the core, or a few small ones. It is done when its incumbent reaches its ceiling.
 
     Branching wins where the rules keep applying, which is on graphs of low degree, and the clique search

@@ -26,7 +26,7 @@ from gbnn_graph._search.maximal.state import (
     Neighborhood,
     Ordered,
     Output,
-    Stack,
+    PivotStack,
 )
 from gbnn_graph._search.maximum.bounds import new_colouring
 from gbnn_graph._search.problem import UNIT_WEIGHTS
@@ -119,7 +119,7 @@ class PivotSearch:
 
     def jobs(self) -> list[Job]:
         """The whole search, as one job."""
-        job = _Share(self)
+        job = _Roots(self)
         if self.whole is None:
             job.state["next_root"] = len(self.names) - 1
         else:
@@ -171,12 +171,12 @@ def _neighborhood(search: PivotSearch) -> Neighborhood:
     return Neighborhood(vertices, weights, rows, marks)
 
 
-class _Share:
+class _Roots:
     """A job: the rest of one neighbourhood's tree, and then the roots from `next_root` down, `step` apart."""
 
     def __init__(self, search: PivotSearch) -> None:
         self.search, goal, inner = search, search.wanted.goal, search.inner
-        self.near, self.stack = _neighborhood(search), Stack.allocate(inner, search.largest)
+        self.near, self.stack = _neighborhood(search), PivotStack.allocate(inner, search.largest)
         self.state = state = self.stack.state[0]
         state["goal"], state["lightest"] = goal, search.wanted.lightest
         state["least"], state["most"] = search.least, search.most
@@ -217,7 +217,7 @@ class _Share:
         """Give away every other root or, if none is left, half the branches of the highest node with any."""
         state = self.state
         if state["next_root"] >= 0 and state["depth"] >= 0:
-            other = _Share(self.search)
+            other = _Roots(self.search)
             other.state["next_root"] = state["next_root"]
             state["next_root"] -= state["step"]
             other.state["step"] = state["step"] = min(2 * state["step"], len(self.search.names))
@@ -236,9 +236,9 @@ class _Share:
             sets[here] ^= self.stack.branches[here]
         return other
 
-    def _copy(self, depth: int) -> "_Share":
+    def _copy(self, depth: int) -> "_Roots":
         """A job that stands at this one's node of that depth, and has no roots."""
-        other, used = _Share(self.search), (depth + 1) * words_for(self.state["order"])
+        other, used = _Roots(self.search), (depth + 1) * words_for(self.state["order"])
         mine, its = self.stack, other.stack
         its.state[:], its.nodes[:] = mine.state, mine.nodes
         other.state["next_root"], other.state["depth"] = -1, depth

@@ -11,7 +11,14 @@ from gbnn_graph._kernels.arrays import (
 )
 from gbnn_graph._kernels.decorators import inline, subroutine
 from gbnn_graph._kernels.words import count_bits, drop_lowest, lowest, popcount, unsigned
-from gbnn_graph._search.maximal.state import CLIQUE_NUMBERS, NO_PIVOT, Neighborhood, Ordered, Output, Stack
+from gbnn_graph._search.maximal.state import (
+    CLIQUE_NUMBERS,
+    NO_PIVOT,
+    Neighborhood,
+    Ordered,
+    Output,
+    PivotStack,
+)
 from gbnn_graph._search.maximum.bounds import Colouring, by_weight
 
 #: A clique that is short of fewer vertices than this is completed sooner than its candidates are coloured.
@@ -19,7 +26,7 @@ WORTH_COLOURING = 4
 
 
 @inline
-def spell_out(near: Neighborhood, stack: Stack, output: Output, depth: int, width: int) -> int:
+def spell_out(near: Neighborhood, stack: PivotStack, output: Output, depth: int, width: int) -> int:
     """Write a node's clique, by the graph's numbers, after those that are listed. Return where it ends."""
     state = stack.state[0]
     at = state.written
@@ -44,7 +51,7 @@ def weight_of(clique: Array, weights: Indices) -> int:
 
 @inline
 def record_leaf(
-    graph: Ordered, near: Neighborhood, stack: Stack, output: Output, depth: int, width: int
+    graph: Ordered, near: Neighborhood, stack: PivotStack, output: Output, depth: int, width: int
 ) -> None:
     """List a leaf's clique if it is heavy enough, or tell its size to its vertices."""
     state = stack.state[0]
@@ -59,7 +66,7 @@ def record_leaf(
 
 
 @inline
-def take_lone(stack: Stack, here: int, width: int) -> tuple[int, bool]:
+def take_lone(stack: PivotStack, here: int, width: int) -> tuple[int, bool]:
     """Take out the candidates with no neighbour among the others, for a count. Each would be a leaf.
 
     Returns how many of those leaves no excluded vertex extends, and whether any candidate is left.
@@ -74,7 +81,7 @@ def take_lone(stack: Stack, here: int, width: int) -> tuple[int, bool]:
 
 
 @inline
-def count_all(stack: Stack, output: Output, depth: int, count: int, unjoined: int, width: int) -> bool:
+def count_all(stack: PivotStack, output: Output, depth: int, count: int, unjoined: int, width: int) -> bool:
     """Count the cliques of a node that need no branch, and say whether any others are left."""
     node = stack.nodes[unsigned(depth)]
     held, pivots = node.held, node.size - node.held
@@ -105,7 +112,7 @@ def _least_number(numbers: Array, clique: Array, candidates: Words, vertices: In
 
 @subroutine
 def prune(
-    weights: Indices, near: Neighborhood, stack: Stack, output: Output, colouring: Colouring, depth: int
+    weights: Indices, near: Neighborhood, stack: PivotStack, output: Output, colouring: Colouring, depth: int
 ) -> None:
     """Branch on the vertices that a colouring leaves, if they are fewer than the node's branches.
 

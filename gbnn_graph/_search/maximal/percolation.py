@@ -40,7 +40,7 @@ _MEMBER = record(rest=int, length=np.int32, clique=np.int32)
 _VERTEX = record(count=int, community=int, group=int)
 
 
-class _Work(NamedTuple):
+class _Groups(NamedTuple):
     """A stack of groups. The last is in hand: its first members have been `counted`, and then `dealt`."""
 
     state: Annotated[Array, _STATE]
@@ -55,7 +55,7 @@ class _Work(NamedTuple):
 
 
 @inline
-def _is_settled(work: _Work, start: int, end: int, lacking: int) -> bool:
+def _is_settled(work: _Groups, start: int, end: int, lacking: int) -> bool:
     """Merge a group that lacks nothing, and say whether it is one community."""
     first = find(work.parents, work.members[start].clique) if start < end else 0
     for i in range(start + 1, end):
@@ -68,7 +68,7 @@ def _is_settled(work: _Work, start: int, end: int, lacking: int) -> bool:
 
 
 @inline
-def _count(work: _Work, at: int, size: int) -> None:
+def _count(work: _Groups, at: int, size: int) -> None:
     """Note the vertices of one member's rest, in a group of `size` members."""
     state, member = work.state[0], work.members[unsigned(at)]
     community = find(work.parents, member.clique)
@@ -83,7 +83,7 @@ def _count(work: _Work, at: int, size: int) -> None:
 
 
 @inline
-def _start_groups(work: _Work, end: int, size: int) -> bool:
+def _start_groups(work: _Groups, end: int, size: int) -> bool:
     """Start an empty group for each vertex that splits the group in hand. Return False if they do not fit."""
     state = work.state[0]
     top = state.groups
@@ -99,7 +99,7 @@ def _start_groups(work: _Work, end: int, size: int) -> bool:
 
 
 @inline
-def _deal(work: _Work, at: int, size: int, lacking: int) -> None:
+def _deal(work: _Groups, at: int, size: int, lacking: int) -> None:
     """Put a member into the group of each vertex that could be the first of enough shared ones.
 
     Vertices that are common to the whole group count as shared. Those after the new group's own vertex stay
@@ -122,7 +122,7 @@ def _deal(work: _Work, at: int, size: int, lacking: int) -> None:
 
 
 @inline
-def _finish(work: _Work, size: int, was_split: bool) -> None:
+def _finish(work: _Groups, size: int, was_split: bool) -> None:
     """Forget the group in hand, and leave the groups that it was split into on the stack."""
     state = work.state[0]
     group = work.groups[state.groups - 1]
@@ -135,7 +135,7 @@ def _finish(work: _Work, size: int, was_split: bool) -> None:
 
 
 @kernel
-def _advance(work: _Work) -> None:
+def _advance(work: _Groups) -> None:
     """Run one slice. It ends with effort to spare only if no group is left, or the stack is full."""
     state = work.state[0]
     while state.groups and state.effort > 0:
@@ -159,7 +159,7 @@ def _advance(work: _Work) -> None:
 
 
 @kernel
-def _link_in_sequence(work: _Work, start: int, end: int, overlap: int, last_use: Vector[np.int32]) -> None:
+def _link_in_sequence(work: _Groups, start: int, end: int, overlap: int, last_use: Vector[np.int32]) -> None:
     """Merge each of the first members from `start` to `end` with the one before it, if they share enough.
 
     A search lists similar cliques one after the other, so this spares the groups most of their work.
@@ -181,7 +181,7 @@ def _name_communities(parents: Vector[np.int32]) -> None:
         parents[clique] = parents[parents[clique]]
 
 
-def _set_up(blocks: list[Block], order: int, overlap: int, budget: Budget) -> _Work:
+def _set_up(blocks: list[Block], order: int, overlap: int, budget: Budget) -> _Groups:
     uses = np.zeros(order, np.int64)
     for block in blocks:
         budget.check()
@@ -193,7 +193,7 @@ def _set_up(blocks: list[Block], order: int, overlap: int, budget: Budget) -> _W
     state, groups = np.zeros(1, _STATE), np.empty(order + 1, _GROUP)
     state["groups"], groups[0] = 1, (0, count, overlap)
     about, seen = np.zeros(order, _VERTEX), np.empty(order + 1, np.int64)
-    work = _Work(state, vertices, np.arange(count, dtype=np.int32), groups, members, about, seen)
+    work = _Groups(state, vertices, np.arange(count, dtype=np.int32), groups, members, about, seen)
     clique, at, last_use = 0, 0, np.full(order, -2, np.int32)
     for listed, sizes in blocks:
         budget.check()

@@ -10,7 +10,7 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Words
 from gbnn_graph._kernels.decorators import inline
 from gbnn_graph._kernels.words import drop_lowest, lowest, popcount, unsigned
-from gbnn_graph._search.maximal.state import Stack
+from gbnn_graph._search.maximal.state import PivotStack
 
 ROW = (1 << 32) - 1  # the low half of a choice
 
@@ -41,7 +41,9 @@ def _add_row(into: Words, rows: Words, row: int, is_wanted: bool, width: int) ->
 
 
 @inline
-def among_candidates(rows: Words, stack: Stack, here: int, count: int, width: int) -> tuple[int, int, int]:
+def among_candidates(
+    rows: Words, stack: PivotStack, here: int, count: int, width: int
+) -> tuple[int, int, int]:
     """Move the candidates that are joined to all the others into the clique, as pivots with no other branch.
 
     Returns how many of the `count` have moved, the best choice among the rest, and the number of pairs of
@@ -68,7 +70,7 @@ def among_candidates(rows: Words, stack: Stack, here: int, count: int, width: in
 
 
 @inline
-def among_outer(rows: Words, stack: Stack, depth: int, width: int) -> int:
+def among_outer(rows: Words, stack: PivotStack, depth: int, width: int) -> int:
     """The best choice among the outer vertices that are joined to the whole clique. Adds to `stack.covered`.
 
     The outer rows that the parent has in play are swapped so that this node's come first. One with no
@@ -95,7 +97,7 @@ def among_outer(rows: Words, stack: Stack, depth: int, width: int) -> int:
 
 
 @inline
-def among_tried(rows: Words, stack: Stack, here: int, width: int) -> int:
+def among_tried(rows: Words, stack: PivotStack, here: int, width: int) -> int:
     """Like `among_outer`, for the vertices that have been tried."""
     best = -1
     for w in range(width):

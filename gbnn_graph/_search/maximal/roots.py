@@ -27,7 +27,7 @@ from gbnn_graph._search.maximal.state import (
     Neighborhood,
     Ordered,
     Output,
-    Stack,
+    PivotStack,
 )
 
 
@@ -53,7 +53,7 @@ def _write_row(earlier: Array, start: int, end: int, near: Neighborhood, row: Wo
 
 
 @inline
-def _write_outer_rows(graph: Ordered, near: Neighborhood, stack: Stack, root: int) -> int:
+def _write_outer_rows(graph: Ordered, near: Neighborhood, stack: PivotStack, root: int) -> int:
     """Return where the rows end, or -1 if an outer vertex extends every clique of this root."""
     state = stack.state[0]
     rows = state.order
@@ -71,7 +71,7 @@ def _write_outer_rows(graph: Ordered, near: Neighborhood, stack: Stack, root: in
 
 
 @inline
-def _write_inner_rows(graph: Ordered, near: Neighborhood, stack: Stack) -> None:
+def _write_inner_rows(graph: Ordered, near: Neighborhood, stack: PivotStack) -> None:
     """Each vertex writes its earlier neighbours, and then adds itself to their rows."""
     state = stack.state[0]
     width = (state.order + 63) >> 6
@@ -105,7 +105,7 @@ def list_later(
 
 
 @inline
-def _is_promising(graph: Ordered, near: Neighborhood, stack: Stack, output: Output, root: int) -> bool:
+def _is_promising(graph: Ordered, near: Neighborhood, stack: PivotStack, output: Output, root: int) -> bool:
     """List the inner vertices, and say whether they would be of use if they were all joined."""
     state = stack.state[0]
     order = state.order = graph.starts[root + 1] - graph.starts[root]
@@ -127,7 +127,7 @@ def _is_promising(graph: Ordered, near: Neighborhood, stack: Stack, output: Outp
 
 
 @inline
-def gather(graph: Ordered, near: Neighborhood, stack: Stack, output: Output, root: int) -> int:
+def gather(graph: Ordered, near: Neighborhood, stack: PivotStack, output: Output, root: int) -> int:
     """Fill in the root's neighbourhood. Return its number of rows, or -1 if it need not be searched."""
     if not _is_promising(graph, near, stack, output, root):
         return -1

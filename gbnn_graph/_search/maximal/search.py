@@ -31,13 +31,15 @@ from gbnn_graph._search.maximal.state import (
     Neighborhood,
     Ordered,
     Output,
-    Stack,
+    PivotStack,
 )
 from gbnn_graph._search.maximum.bounds import Colouring
 
 
 @inline
-def _open(graph: Ordered, near: Neighborhood, stack: Stack, output: Output, depth: int, width: int) -> bool:
+def _open(
+    graph: Ordered, near: Neighborhood, stack: PivotStack, output: Output, depth: int, width: int
+) -> bool:
     """Choose the branches of a new node. Return False if it is a leaf, or leads to nothing that is wanted."""
     state, node, here = stack.state[0], stack.nodes[unsigned(depth)], depth * width
     goal, count, best, unjoined = state.goal, 0, -1, 0
@@ -74,7 +76,7 @@ def _open(graph: Ordered, near: Neighborhood, stack: Stack, output: Output, dept
 
 
 @inline
-def _branch(near: Neighborhood, stack: Stack, depth: int, width: int) -> bool:
+def _branch(near: Neighborhood, stack: PivotStack, depth: int, width: int) -> bool:
     """Make the child for the node's last branch, whose vertex is then tried. Return False if none is left."""
     here, last = depth * width, width - 1
     while last and not stack.branches[unsigned(here + last)]:
@@ -99,9 +101,9 @@ def _branch(near: Neighborhood, stack: Stack, depth: int, width: int) -> bool:
 
 @inline
 def _walk(
-    graph: Ordered, near: Neighborhood, stack: Stack, output: Output, colouring: Colouring, width: int
+    graph: Ordered, near: Neighborhood, stack: PivotStack, output: Output, colouring: Colouring, width: int
 ) -> None:
-    """Search the neighbourhood, depth first, and pause before a node for which nodes, effort or room lack.
+    """Search the neighbourhood, depth first, and pause before a node for which nodes, effort or output lack.
 
     At the top of the loop, each clique still to be found extends the clique of an open node by some of its
     candidates. A maximal one takes at least one of that node's branches.
@@ -127,7 +129,7 @@ def _walk(
 
 
 @kernel
-def begin(stack: Stack, rows: int) -> None:
+def begin(stack: PivotStack, rows: int) -> None:
     """Make the first node of a neighbourhood, whose clique is the root, if there is one."""
     state, node = stack.state[0], stack.nodes[0]
     width = (state.order + 63) >> 6
@@ -140,7 +142,9 @@ def begin(stack: Stack, rows: int) -> None:
 
 
 @kernel
-def advance(graph: Ordered, near: Neighborhood, stack: Stack, output: Output, colouring: Colouring) -> None:
+def advance(
+    graph: Ordered, near: Neighborhood, stack: PivotStack, output: Output, colouring: Colouring
+) -> None:
     """Run one slice, from root to root."""
     state = stack.state[0]
     while True:

@@ -71,7 +71,7 @@ class Neighborhood(NamedTuple):
     marks: Words  # scratch, with a zero for each vertex of the graph
 
 
-class Stack(NamedTuple):
+class PivotStack(NamedTuple):
     """The open nodes of a search. `nodes` and the next four arrays have an entry for each depth."""
 
     state: Annotated[Array, STATE]  # one record of STATE

@@ -23,7 +23,7 @@ from gbnn_graph._kernels.arrays import (
 from gbnn_graph._kernels.bits import words_for
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, drop_lowest, lowest, popcount, unsigned
-from gbnn_graph._search.maximum.propagation import Trail, absorb, new_trail
+from gbnn_graph._search.maximum.propagation import Propagation, absorb, new_propagation
 
 _MOST_EFFORT = 1 << 24  # in colouring one weighted node, whose other vertices then become branches
 
@@ -35,7 +35,7 @@ class Colouring(NamedTuple):
     pending: Words  # the vertices that are still to be paid for
     classes: Words
     unpaid: Indices  # the part of each vertex's weight that no class has been charged for
-    trail: Trail
+    trail: Propagation
 
 
 def new_colouring(vertices: int) -> Colouring:
@@ -43,7 +43,7 @@ def new_colouring(vertices: int) -> Colouring:
     words = words_for(vertices)
     uncoloured, pending = np.empty(words, np.uint64), np.empty(words, np.uint64)
     classes = np.empty(vertices * words, np.uint64)
-    return Colouring(uncoloured, pending, classes, np.empty(vertices, np.int64), new_trail(vertices))
+    return Colouring(uncoloured, pending, classes, np.empty(vertices, np.int64), new_propagation(vertices))
 
 
 @inline

@@ -40,7 +40,7 @@ _STATE = record(
 )
 
 
-class _Walk(NamedTuple):
+class _Tabu(NamedTuple):
     """Where the search stands."""
 
     state: Annotated[Array, _STATE]
@@ -51,7 +51,7 @@ class _Walk(NamedTuple):
 
 
 @inline
-def _toggle(rows: Words, weights: Array, walk: _Walk, v: int) -> None:
+def _toggle(rows: Words, weights: Array, walk: _Tabu, v: int) -> None:
     """Put v into the clique or take it out. The counts of 64 vertices change at once, by a ripple carry."""
     state, leaving = walk.state[0], has_bit(walk.members, v)
     walk.members[unsigned(v >> 6)] ^= bit(v)
@@ -76,7 +76,7 @@ def _conflict(rows: Words, members: Words, v: int) -> int:
 
 
 @inline
-def _best_move(rows: Words, weights: Array, level: bool, walk: _Walk) -> tuple[int, int, int]:
+def _best_move(rows: Words, weights: Array, level: bool, walk: _Tabu) -> tuple[int, int, int]:
     """The vertex to put in and the one to take out, either of which may be -1, and the moves looked at.
 
     The move gains the most weight or loses the least, and a tie is settled at random. If all weights are
@@ -117,7 +117,7 @@ def _best_move(rows: Words, weights: Array, level: bool, walk: _Walk) -> tuple[i
 
 
 @kernel
-def _make_moves(rows: Rows, weights: Indices, level: bool, walk: _Walk, start: Words, moves: int) -> bool:
+def _make_moves(rows: Rows, weights: Indices, level: bool, walk: _Tabu, start: Words, moves: int) -> bool:
     """Make up to `moves` moves, within one slice, and say whether a new best clique was found.
 
     A fresh start is from the clique `start`, in which a random vertex is then left for the next.
@@ -182,7 +182,7 @@ class LocalSearch:
     def __init__(self, graph: Subgraph, incumbent: Incumbent) -> None:
         self._graph, self._incumbent, self._weights = graph, incumbent, graph.each_weight()
         order, words = graph.adjacency.rows().shape
-        self._walk = _Walk(
+        self._walk = _Tabu(
             state=np.zeros(1, _STATE),
             members=np.zeros(words, np.uint64),
             missing=np.zeros((words, graph.depth.bit_length()), np.uint64),

@@ -30,7 +30,7 @@ _MOST_EFFORT = 1 << 22  # at one node, whose other vertices are then left to be 
 _CLOSED = 3  # added to the size of a class that must be passed over, so that it never looks small
 
 
-class Trail(NamedTuple):
+class Propagation(NamedTuple):
     """The scratch space of propagation. A *step* forces one vertex in, and has a bit set in two arrays."""
 
     alive: Words  # before each step, the vertices and dummies that may still be in the clique
@@ -43,11 +43,11 @@ class Trail(NamedTuple):
     blamed: Words  # the members of the classes behind a conflict
 
 
-def new_trail(vertices: int) -> Trail:
+def new_propagation(vertices: int) -> Propagation:
     """The memory for propagation in a graph of that many vertices."""
     words = words_for(vertices)
     steps = min(vertices * words, _MOST_WORDS) + words
-    return Trail(
+    return Propagation(
         np.empty(steps, np.uint64),
         np.empty(steps, np.uint64),
         np.empty(vertices + 1, np.int64),
@@ -60,7 +60,7 @@ def new_trail(vertices: int) -> Trail:
 
 
 @inline
-def _size(words: int, classes: Words, trail: Trail, c: int, step: int) -> int:
+def _size(words: int, classes: Words, trail: Propagation, c: int, step: int) -> int:
     """How many members of class c are alive before a step, or more than two if it is closed."""
     size = trail.closed[unsigned(c)]
     for w in range(words):
@@ -69,7 +69,7 @@ def _size(words: int, classes: Words, trail: Trail, c: int, step: int) -> int:
 
 
 @inline
-def _member(words: int, classes: Words, trail: Trail, c: int, step: int, last: bool) -> int:
+def _member(words: int, classes: Words, trail: Propagation, c: int, step: int, last: bool) -> int:
     """The first or last member of class c that is alive before a step, or -1."""
     member = -1
     for w in range(words):
@@ -80,7 +80,7 @@ def _member(words: int, classes: Words, trail: Trail, c: int, step: int, last: b
 
 
 @inline
-def _force(rows: Words, words: int, classes: Words, trail: Trail, c: int, step: int, u: int) -> None:
+def _force(rows: Words, words: int, classes: Words, trail: Propagation, c: int, step: int, u: int) -> None:
     """Make the step in which class c takes its member u. A dummy rules out nothing but itself."""
     is_dummy = (trail.dummies[unsigned(u >> 6)] & bit(u)) != 0
     row, spared = (0, ~unsigned(0)) if is_dummy else (u * words, unsigned(0))
@@ -94,7 +94,7 @@ def _force(rows: Words, words: int, classes: Words, trail: Trail, c: int, step: 
 
 @inline
 def _propagate(
-    rows: Words, words: int, classes: Words, count: int, trail: Trail, step: int
+    rows: Words, words: int, classes: Words, count: int, trail: Propagation, step: int
 ) -> tuple[int, int, int]:
     """Force in the last member of a class, for as long as there is one.
 
@@ -121,7 +121,7 @@ def _propagate(
 
 
 @inline
-def _undo(words: int, classes: Words, trail: Trail, empty: int, step: int, first: int) -> None:
+def _undo(words: int, classes: Words, trail: Propagation, empty: int, step: int, first: int) -> None:
     """Take back the steps from `first` on. If a class is `empty`, blame it and the steps that emptied it."""
     for w in range(words if empty >= 0 else 0):
         trail.blamed[unsigned(w)] = classes[unsigned(empty * words + w)]
@@ -141,7 +141,7 @@ def _undo(words: int, classes: Words, trail: Trail, empty: int, step: int, first
 
 @inline
 def _conflicts(
-    rows: Words, words: int, classes: Words, count: int, trail: Trail, v: int, thorough: bool
+    rows: Words, words: int, classes: Words, count: int, trail: Propagation, v: int, thorough: bool
 ) -> tuple[bool, int]:
     """Whether no clique holds v and meets every class, and the passes made. If none does, `blamed` is set.
 
@@ -176,7 +176,7 @@ def _conflicts(
 
 
 @inline
-def _relax(words: int, classes: Words, count: int, trail: Trail, v: int) -> int:
+def _relax(words: int, classes: Words, count: int, trail: Propagation, v: int) -> int:
     """Give a new dummy to the blamed classes and to a new class for v. Return the number of classes.
 
     If the dummies have run out, the blamed classes are closed for good instead.
@@ -206,7 +206,7 @@ def _relax(words: int, classes: Words, count: int, trail: Trail, v: int) -> int:
 
 @inline
 def absorb(
-    rows: Words, words: int, classes: Words, count: int, trail: Trail, left: Words, thorough: bool
+    rows: Words, words: int, classes: Words, count: int, trail: Propagation, left: Words, thorough: bool
 ) -> int:
     """Take out of `left` the vertices that can join `count` classes at no cost. Return the effort.
 

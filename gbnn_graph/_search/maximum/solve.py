@@ -26,7 +26,7 @@ from gbnn_graph._search.degeneracy import peeling_order
 from gbnn_graph._search.maximum.branch_and_bound import SLICE, BranchAndBound, Sampling
 from gbnn_graph._search.maximum.colourings import Classes, classes_of, orders_by_class, tight_classes
 from gbnn_graph._search.maximum.local_search import LocalSearch, offer_greedy
-from gbnn_graph._search.maximum.sparse import Sweep
+from gbnn_graph._search.maximum.sparse import RootSweep
 from gbnn_graph._search.maximum.subgraph import Subgraph
 from gbnn_graph._search.partite.solve import jobs_across_classes
 from gbnn_graph._search.problem import Problem
@@ -104,7 +104,7 @@ class CliqueSearch:
             if not self.finished:
                 kept = np.flatnonzero(earlier >= incumbent.weight)[-1] + 1 if unit else len(order)
                 jobs: list[Job] = [
-                    Sweep(graph.sparse(order[:kept], budget), incumbent, budget, range(core, kept))
+                    RootSweep(graph.sparse(order[:kept], budget), incumbent, budget, range(core, kept))
                 ]
                 while jobs:
                     yield Turn(jobs, incumbent, _SWEEP_TURN)
@@ -154,7 +154,7 @@ class CliqueSearch:
         return np.inf if self._dense is None or self._outer_bound else self._dense.slices_in_all
 
 
-class _Tree:
+class _Ordering:
     """The branch and bound of the whole graph in one order."""
 
     def __init__(self, graph: Subgraph, incumbent: Incumbent, budget: Budget) -> None:
@@ -192,7 +192,7 @@ class _DenseSearch:
     def __init__(self, graph: Subgraph, parts: Classes | None, incumbent: Incumbent, budget: Budget) -> None:
         self._graph, self._parts, self._incumbent, self._budget = graph, parts, incumbent, budget
         offer_greedy(graph, incumbent)
-        self._trees = [_Tree(graph, incumbent, budget)]
+        self._trees = [_Ordering(graph, incumbent, budget)]
         self._across: list[Job] = []
         self._whole, self._colours = Incumbent(), 0  # what the search across classes finds, and their number
         self._ceiling: float = np.inf
@@ -245,10 +245,10 @@ class _DenseSearch:
                 next_order = spent * 3 // 2 if promising else 3 * spent
             slices = min(max(8, spent // 4), _LONGEST_TURN)
 
-    def _tree_by_class(self, classes: Classes) -> _Tree:
+    def _tree_by_class(self, classes: Classes) -> _Ordering:
         colours = len(classes.bounds) - 1
         graph = self._graph.dense(classes.members, self._budget)._replace(depth=colours, by_class=True)
-        return _Tree(graph, self._incumbent, self._budget)
+        return _Ordering(graph, self._incumbent, self._budget)
 
     def _try_tight_colouring(self) -> Plan:
         """If the graph has parts, or hides them, add the searches that go part by part."""

@@ -35,7 +35,7 @@ _EASY_VERTICES = 512
 _SLICE_EFFORT = 1 << 20
 
 
-class _Neighborhood(NamedTuple):
+class _EarlierNeighbors(NamedTuple):
     """The memory for the subgraph on the earlier neighbours of one root."""
 
     vertices: Indices
@@ -66,7 +66,7 @@ def _sweep(
     weights: Indices,
     first_root: int,
     step: int,
-    near: _Neighborhood,
+    near: _EarlierNeighbors,
     stack: Stack,
     limit: int,
 ) -> tuple[int, int, bool]:
@@ -112,7 +112,7 @@ def _sweep(
     return len(starts) - 1, nodes, False
 
 
-class Sweep:
+class RootSweep:
     """A job: the cliques whose last vertex is one of `roots`, in a graph that lists earlier neighbours."""
 
     def __init__(self, graph: Subgraph, incumbent: Incumbent, budget: Budget, roots: range) -> None:
@@ -120,7 +120,7 @@ class Sweep:
         most = min(graph.depth, _EASY_VERTICES)
         self._stack = new_stack(most, most)
         begin(self._stack, most, 0)
-        self._near = _Neighborhood(
+        self._near = _EarlierNeighbors(
             vertices=np.empty(most, np.int64),
             weights=np.zeros(most if len(graph.weights) else 0, np.int64),
             rows=np.empty(most * words_for(most), np.uint64),
@@ -149,4 +149,4 @@ class Sweep:
         if len(self._roots) < 2:
             return None
         self._roots, given = self._roots[::2], self._roots[1::2]
-        return Sweep(self._graph, self._incumbent, self._budget, given)
+        return RootSweep(self._graph, self._incumbent, self._budget, given)

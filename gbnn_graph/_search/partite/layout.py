@@ -125,6 +125,7 @@ _BATCH = 32  # rows
 _STEPS = 6
 _WORD_A_ROW: Any = (np.uint64, _BATCH)
 _WORD_A_STEP: Any = (np.uint64, _STEPS)
+_RUNS_A_WORD = 8  # With so many runs for each word of a source row, it pays to copy a batch into columns.
 _RUN = record(
     source_word=np.uint64,
     mask=np.uint64,  # the run's vertices in that word
@@ -146,11 +147,14 @@ class PackingScratch(NamedTuple):
 
     batch: Annotated[Array, _ROWS]
     runs: Annotated[Array, _RUN]
+    columns: Words  # word w of each row of the batch, from ``w * _BATCH`` on; see `_apply_bit`
 
 
 def packing_scratch(vertices: int) -> PackingScratch:
     """The scratch for packing up to this many vertices."""
-    return PackingScratch(np.empty(1, _ROWS), np.empty(vertices, _RUN))
+    return PackingScratch(
+        np.empty(1, _ROWS), np.empty(vertices, _RUN), np.empty(vertices // _RUNS_A_WORD * _BATCH, np.uint64)
+    )
 
 
 @inline
@@ -215,11 +219,28 @@ def _apply_run(source: Words, batch: Any, run: Any, count: int) -> None:
 
 
 @inline
-def _pack_batch(source: Words, batch: Any, runs: Array, rows: Array, width: int, count: int) -> None:
+def _apply_bit(columns: Words, batch: Any, run: Any) -> None:
+    """`_apply_run` for a run of one vertex, which is the rule in a shuffled graph.
+
+    The batch's rows have been copied into `columns`, so that this loop reads them side by side, in vectors.
+    """
+    first, position = run.source_word * unsigned(_BATCH), unsigned(lowest(run.mask))
+    shift = run.shift
+    for row in range(_BATCH):
+        batch.chunks[row] |= (columns[first + unsigned(row)] >> position & unsigned(1)) << shift
+
+
+@inline
+def _pack_batch(
+    source: Words, columns: Words, batch: Any, runs: Array, rows: Array, width: int, count: int
+) -> None:
     """Add their neighbours to the first `count` of some rows. Each chunk is dealt out, 16 bits to a plane."""
     for number in range(len(runs)):
         run = runs[unsigned(number)]
-        _apply_run(source, batch, run, count)
+        if len(columns) and drop_lowest(run.mask) == 0:
+            _apply_bit(columns, batch, run)
+        else:
+            _apply_run(source, batch, run, count)
         if run.ends_chunk:
             lane, shift = run.first_lane, unsigned(0)
             while lane <= run.last_lane:
@@ -254,6 +275,7 @@ def pack(
     for part in range(parts):
         rows[root + open_lane(shape, part)] = OPEN
     batch, runs = scratch.batch[0], scratch.runs[: _cut_into_runs(shape, vertices, scratch.runs)]
+    columns = scratch.columns[: words * _BATCH if len(runs) >= _RUNS_A_WORD * words else 0]
     if not extract_is_fast():
         for number in range(len(runs)):
             _plan_steps(runs[number])
@@ -263,9 +285,14 @@ def pack(
         count = min(_BATCH, high - first)
         for row in range(count):
             batch.starts[row] = vertices[unsigned(first + row)] * words
+            for w in range(len(columns) // _BATCH):
+                columns[unsigned(w * _BATCH + row)] = source[batch.starts[row] + unsigned(w)]
             for lane in range(width):
                 rows[unsigned((first + row) * width + lane)] = rows[unsigned(root + lane)]
-        _pack_batch(source, batch, runs, rows[first * width :], width, count)
+        if count == _BATCH:  # in this copy of the code the compiler knows the count, and unrolls the loops
+            _pack_batch(source, columns, batch, runs, rows[first * width :], width, _BATCH)
+        else:
+            _pack_batch(source, columns, batch, runs, rows[first * width :], width, count)
     for part in range(parts):
         start, stop = first_row(shape, part), first_row(shape, part + 1)
         for row in range(max(start, low), min(stop, high)):

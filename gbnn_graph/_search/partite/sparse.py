@@ -78,7 +78,7 @@ class Sweep:
         listed = 0 if collector.goal == COUNTING else _LISTED
         self._found = np.empty(listed * (parts + 1), np.int64)
         self._space = workspace.new_workspace(_EASY_VERTICES, parts, listed, weights.dtype, scale=32)
-        self._scratch = _Scratch(
+        self._scratch = _SweepScratch(
             np.zeros(len(graph.part), np.int32),
             np.empty(_EASY_VERTICES * words_for(_EASY_VERTICES), np.uint64),
             np.empty(_EASY_VERTICES, np.int64),
@@ -126,7 +126,7 @@ class _Region(NamedTuple, Generic[Weight]):
     parts: int  # how many those are
 
 
-class _Scratch(NamedTuple):
+class _SweepScratch(NamedTuple):
     """The memory that each neighbourhood uses in turn."""
 
     marks: Vector[np.int32]  # for `induce`
@@ -155,7 +155,7 @@ def _list_neighbors(region: _Region, v: int, out: Indices) -> int:
 
 
 @inline
-def _sort_by_part(region: _Region, scratch: _Scratch, count: int, bounds: Indices) -> bool:
+def _sort_by_part(region: _Region, scratch: _SweepScratch, count: int, bounds: Indices) -> bool:
     """Sort the `count` neighbours into their parts by counting, or return False if a part has none."""
     if count < region.parts:
         return False
@@ -182,7 +182,7 @@ def _sweep(
     region: _Region[Weight],
     roots: Indices,
     space: workspace.Workspace[Weight],
-    scratch: _Scratch,
+    scratch: _SweepScratch,
     scores: Scores[Weight],
     found: Indices,
     goal: int,

@@ -13,7 +13,7 @@ from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, groups, ratio, rounded, scores
 from gbnn_graph.experiments._tasks import Task, plan, timed_rows
 from gbnn_graph.memory.internal import Chunk, Method
-from gbnn_graph.solvers.registry import resolve
+from gbnn_graph.solvers.internal import resolve
 
 TITLE = "MCQD on the whole and on the reduced graph"
 OPTIONS = (*SIZES, "node_limit")

@@ -11,7 +11,8 @@ from gbnn_graph.experiments._plots import calls_panel, rate_panel, scenario_grid
 from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, Score, ranking, ratio, rounded, scores
 from gbnn_graph.experiments._tasks import Task, plan, timed_rows
-from gbnn_graph.solvers.registry import TABLE, available_solvers
+from gbnn_graph.solvers import available_solvers
+from gbnn_graph.solvers.internal import TABLE
 
 TITLE = "The clique solvers"
 OPTIONS = (*SIZES, "solvers", "node_limit")

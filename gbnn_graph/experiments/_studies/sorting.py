@@ -9,7 +9,7 @@ from gbnn_graph.experiments._plots import BLUE, RED, WIDTH, calls_panel, commas,
 from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, ratio, rounded, scores
 from gbnn_graph.experiments._tasks import Task, plan, timed_rows
-from gbnn_graph.solvers.registry import solver_class
+from gbnn_graph.solvers.internal import solver_class
 
 TITLE = "Algorithm 2's two sorts"
 OPTIONS = (*SIZES, "node_limit")

@@ -100,7 +100,7 @@ def _named(name: str) -> Method:
 def _of_solver(method: Any) -> Method:
     """The method for a solver, or for a solver's name."""
     from gbnn_graph.solvers.auto import Auto
-    from gbnn_graph.solvers.registry import TABLE, resolve
+    from gbnn_graph.solvers.internal import TABLE, resolve
 
     if isinstance(method, str):
         if method not in TABLE:

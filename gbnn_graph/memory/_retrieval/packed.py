@@ -70,7 +70,7 @@ def _workspace_for(network: Network) -> Workspace:
     return workspace.new_workspace(network.neurons, clusters, cliques=_BUFFER)
 
 
-class _Search(NamedTuple):
+class _PackedTrees(NamedTuple):
     """The search for the current probe, beside its workspace."""
 
     flat_rows: Words  # the network's rows, end to end
@@ -101,7 +101,7 @@ def _search_slice(
     any_will_do: bool,
     answers: Answers,
     space: Workspace[np.int64],
-    search: _Search,
+    search: _PackedTrees,
     cursor: Cursor,
     node_limit: int,
 ) -> bool:
@@ -154,7 +154,7 @@ def _search_slice(
 def search_large_trees(chunk: Chunk, network: NetworkArrays, any_will_do: bool) -> None:
     """Answer the probes of a chunk that are marked `TOO_LARGE`."""
     space = _workspace_for(chunk.network)
-    search = _Search(
+    search = _PackedTrees(
         flat_rows=network.rows.ravel(),
         start=Start.empty(chunk.network),
         weights=np.empty(len(network.rows), np.int64),

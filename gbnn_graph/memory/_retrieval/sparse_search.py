@@ -21,7 +21,7 @@ from gbnn_graph.memory._symbols import ERASED, Probes
 _STATE = record(known=int, depth=int, found=int, is_blurred=bool)
 
 
-class _Search(NamedTuple):
+class _SparseTree(NamedTuple):
     """One probe's search. ``clique[:depth]`` is a clique that starts with the known neurons.
 
     The neurons that may come next are ``candidates[nexts[depth]:ends[depth]]``. A deeper level's are moved to
@@ -129,7 +129,7 @@ def covers_blurred(probes: Probes, probe: int, size: int, neurons: Indices) -> b
 
 
 @inline
-def _start(rows: Words, size: int, probes: Probes, probe: int, search: _Search) -> bool:
+def _start(rows: Words, size: int, probes: Probes, probe: int, search: _SparseTree) -> bool:
     """Set up the first level. Return False if the known neurons are too many, or no clique."""
     allowed, clique, best, candidates, nexts, ends, _ = search
     known, blurred = read_probe(probes, probe, size, allowed, clique)
@@ -143,7 +143,7 @@ def _start(rows: Words, size: int, probes: Probes, probe: int, search: _Search) 
 
 
 @inline
-def _descend(rows: Words, search: _Search, depth: int) -> int:
+def _descend(rows: Words, search: _SparseTree, depth: int) -> int:
     """Add the level's next candidate to the clique, and set up the level below. Return the effort."""
     _, clique, _, candidates, nexts, ends, _ = search
     clique[depth] = candidates[nexts[depth]]
@@ -158,7 +158,7 @@ def _descend(rows: Words, search: _Search, depth: int) -> int:
 
 
 @inline
-def _offer(degrees: Indices, search: _Search) -> None:
+def _offer(degrees: Indices, search: _SparseTree) -> None:
     """Count a whole clique, and keep it if it is the first or has a lower sum of degrees than the best."""
     gain = 0
     for at in range(len(search.best) if search.state[0].found else 0):
@@ -176,7 +176,7 @@ def _search_slice(
     size: int,
     probes: Probes,
     answers: Answers,
-    search: _Search,
+    search: _SparseTree,
     cursor: Cursor,
     node_limit: int,
 ) -> None:
@@ -217,7 +217,7 @@ def _search_slice(
 
 def _run(order: int, chunk: Chunk) -> None:
     network = chunk.network
-    search = _Search(
+    search = _SparseTree(
         allowed=np.empty(network.rows.shape[1], np.uint64),
         clique=np.empty(len(network.sizes), np.int64),
         best=np.empty(order, np.int64),

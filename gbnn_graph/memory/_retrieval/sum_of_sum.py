@@ -25,7 +25,7 @@ from gbnn_graph.memory._rules import SumOfSum
 from gbnn_graph.memory._symbols import ERASED, Probes, activate
 
 
-class _Scratch(NamedTuple):
+class _Rounds(NamedTuple):
     """The current probe's arrays."""
 
     allowed: Words  # the neurons that fit it
@@ -65,7 +65,7 @@ def _iterate_slice(
     iterations: int,
     probes: Probes,
     answers: Answers,
-    scratch: _Scratch,
+    scratch: _Rounds,
     cursor: Cursor,
     node_limit: int,
 ) -> None:
@@ -95,7 +95,7 @@ def _iterate_slice(
 
 def _run(gamma: float, iterations: int, chunk: Chunk) -> None:
     network = chunk.network
-    scratch = _Scratch(
+    scratch = _Rounds(
         allowed=np.empty(network.rows.shape[1], np.uint64),
         history=new_history(network.neurons, iterations),
         signals=np.empty(network.neurons, np.int64),

@@ -45,7 +45,7 @@ class _Walks(NamedTuple):
         return cls(np.zeros_like(nodes), np.zeros_like(nodes), choices, nodes)
 
 
-class _Scratch(NamedTuple):
+class _PatternScratch(NamedTuple):
     """What is worked out anew from a walk's choices whenever the walk goes on."""
 
     allowed: Words  # the neurons that fit the probe
@@ -98,7 +98,7 @@ def _derive(
     which: Indices,
     walks: _Walks,
     limit: int,
-    scratch: _Scratch,
+    scratch: _PatternScratch,
     derived: Matrix[np.int64],
     owners: Indices,
 ) -> int:
@@ -154,7 +154,7 @@ class _Correction:
         self.node_limit = most_nodes(chunk.node_limit)
         self.walks = _Walks.start(chunk.answers.nodes, clusters)
         states = np.full((clusters + 1, words), ~np.uint64(0))
-        self.scratch = _Scratch(np.empty(words, np.uint64), states, np.empty(clusters + 1, np.int64))
+        self.scratch = _PatternScratch(np.empty(words, np.uint64), states, np.empty(clusters + 1, np.int64))
         self.seconds_left = np.full(count, np.inf if chunk.time_limit is None else chunk.time_limit)
         self.cliques = np.zeros(count, np.int64)  # a lower bound
 

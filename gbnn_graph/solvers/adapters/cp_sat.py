@@ -65,7 +65,7 @@ def _solver(parameters: dict[str, Any]) -> Any:
     return solver
 
 
-class _Search:
+class _Solving:
     """CP-SAT runs on another thread, so that this one can keep the limit, report, and hear Ctrl-C."""
 
     def __init__(self, model: Any, objective: Objective, budget: Budget) -> None:
@@ -145,7 +145,7 @@ class CpSat:
         start, objective = clock(), objective_for(len(graph), request.weights)
         model = model_for(_cp_model(), graph, request, objective)
         build, budget = clock() - start, Budget(request)
-        search, status = _Search(model, objective, budget), None
+        search, status = _Solving(model, objective, budget), None
         own = [{"num_workers": usable_threads(request.threads), **self.parameters}]
         with budget.reporting(search, lambda: replace(search.so_far(), build_seconds=build)):
             for parameters in own if self.parameters else _turns(task_of(request).optimises, request.threads):

@@ -58,7 +58,7 @@ class _Analysis(NamedTuple):
     dropped_by: Indices  # for a taken vertex, how many of the learned ones it dropped
 
 
-class _Memory(NamedTuple):
+class _Learned(NamedTuple):
     progress: Annotated[Array, _PROGRESS]
     decisions: Indices  # where on the trail each level ends, which is where the next decision stands
     analysis: _Analysis
@@ -186,7 +186,7 @@ def _watch(trail: Trail, clause: int) -> None:
 
 
 @inline
-def _store(trail: Trail, memory: _Memory, size: int) -> tuple[int, int, int]:
+def _store(trail: Trail, memory: _Learned, size: int) -> tuple[int, int, int]:
     """Keep the clause that the learned vertices cannot all be as they are.
 
     Returns the literal that it forces, the reason for that, and the lowest level on which it does.
@@ -210,7 +210,7 @@ def _store(trail: Trail, memory: _Memory, size: int) -> tuple[int, int, int]:
 
 
 @inline
-def _forget(trail: Trail, memory: _Memory) -> None:
+def _forget(trail: Trail, memory: _Learned) -> None:
     """On the backtrack level, forget the clauses that have at least the mean glue."""
     progress, cells = memory.progress[0], trail.clauses
     for literal in trail.literals[: trail.counters[0].assigned]:
@@ -235,7 +235,7 @@ def _forget(trail: Trail, memory: _Memory) -> None:
 
 
 @inline
-def _back_to(trail: Trail, memory: _Memory, level: int) -> None:
+def _back_to(trail: Trail, memory: _Learned, level: int) -> None:
     counters = trail.counters[0]
     if level < counters.level:
         rules.undo(trail, memory.decisions[level])
@@ -243,7 +243,7 @@ def _back_to(trail: Trail, memory: _Memory, level: int) -> None:
 
 
 @inline
-def _decide(sets: Sets, trail: Trail, memory: _Memory) -> int:
+def _decide(sets: Sets, trail: Trail, memory: _Learned) -> int:
     """The literal that takes the next vertex, or a negative number if every part has its vertex."""
     order, activity = len(memory.analysis.seen), memory.analysis.activity
     start, stop, most, options = 0, 0, -1.0, 1
@@ -260,7 +260,7 @@ def _decide(sets: Sets, trail: Trail, memory: _Memory) -> int:
 
 
 @inline
-def _restart_if_due(trail: Trail, memory: _Memory) -> None:
+def _restart_if_due(trail: Trail, memory: _Learned) -> None:
     progress = memory.progress[0]
     if progress.until_restart > 0 and progress.clauses < 2 * progress.most_clauses:
         return
@@ -276,7 +276,7 @@ def _restart_if_due(trail: Trail, memory: _Memory) -> None:
 
 @kernel
 def _advance(
-    graph: Conflicts, sets: Sets, trail: Trail, memory: _Memory, found: Matrix[np.int64], limit: int
+    graph: Conflicts, sets: Sets, trail: Trail, memory: _Learned, found: Matrix[np.int64], limit: int
 ) -> int:
     """Search for one step, or until `found` or the clauses are full. Return the nodes, at most `limit`."""
     counters, progress = trail.counters[0], memory.progress[0]
@@ -320,7 +320,7 @@ def search(
     order, parts = len(graph.part), len(graph.reach)
     learned, causes, dropped_by = np.empty((3, order + 1), np.int64)
     activity, seen = np.ones(order + len(trail.left) + 1), np.zeros(order, np.bool_)
-    memory = _Memory(
+    memory = _Learned(
         progress=np.zeros(1, _PROGRESS),
         decisions=np.empty(order, np.int64),
         analysis=_Analysis(activity, learned, seen, causes, dropped_by),

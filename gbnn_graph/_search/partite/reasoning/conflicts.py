@@ -133,14 +133,14 @@ def components(graph: Conflicts, live: Flags, *, within_parts: bool) -> list[Ind
     return [by_label[ends[label] : ends[label + 1]] for label in np.flatnonzero(np.diff(ends) > 1)]
 
 
-class _Scratch(NamedTuple):
+class _GroupScratch(NamedTuple):
     chosen: Words  # the vertices that may join the group, and in the end those that have
     words: Indices  # the words of `chosen` that are not zero at first
     candidates: Indices  # each is ``its conflicts among the candidates << 32 | vertex``
 
 
 @inline
-def _grow(rows: Words, live: Words, v: int, u: int, scratch: _Scratch) -> tuple[int, int]:
+def _grow(rows: Words, live: Words, v: int, u: int, scratch: _GroupScratch) -> tuple[int, int]:
     """Make `chosen` a maximal group with v and u. Return how many of its words are listed, and the effort.
 
     The candidates that conflict with the most other candidates join first.
@@ -182,7 +182,7 @@ def _grow(rows: Words, live: Words, v: int, u: int, scratch: _Scratch) -> tuple[
 
 @kernel
 def _cover(
-    graph: Conflicts, live: Words, uncovered: Rows, scratch: _Scratch, groups: Sets, v: int, count: int
+    graph: Conflicts, live: Words, uncovered: Rows, scratch: _GroupScratch, groups: Sets, v: int, count: int
 ) -> tuple[int, int, int]:
     """Cover the conflicts of v and of later vertices for one step, with `count` groups made so far.
 
@@ -219,7 +219,7 @@ def groups_of(graph: Conflicts, live: Flags) -> Steps[Sets]:
     order, mask = len(live), pack(live)
     capacity = (_MOST_GROUPS + 1) * order
     groups = Sets(np.zeros(capacity // 2 + 1, np.int64), np.empty(capacity, np.int64))
-    scratch = _Scratch(np.empty_like(mask), np.empty(len(mask) + 1, np.int64), np.empty(order, np.int64))
+    scratch = _GroupScratch(np.empty_like(mask), np.empty(len(mask) + 1, np.int64), np.empty(order, np.int64))
     uncovered, v, count = graph.rows & mask, 0, 0
     while v < order:
         v, count, effort = _cover(graph, mask, uncovered, scratch, groups, v, count)

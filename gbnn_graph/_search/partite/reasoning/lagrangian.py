@@ -67,7 +67,7 @@ class _Constraints(NamedTuple):
     members: Vector[np.uint32]
 
 
-class _Memory(NamedTuple):
+class _Relaxation(NamedTuple):
     counters: Annotated[Array, _COUNTERS]
     live: Rows  # at each depth
     taken: Indices  # at each depth, the vertex of the branch below it
@@ -81,7 +81,7 @@ class _Memory(NamedTuple):
 
 
 @inline
-def _list_constraints(graph: Conflicts, groups: Sets, memory: _Memory, live: Words) -> int:
+def _list_constraints(graph: Conflicts, groups: Sets, memory: _Relaxation, live: Words) -> int:
     """Take each part's last vertex, and list the constraints.
 
     Returns their number, or 0 if a part is empty.
@@ -114,14 +114,14 @@ def _list_constraints(graph: Conflicts, groups: Sets, memory: _Memory, live: Wor
 
 
 @inline
-def _span(memory: _Memory, constraint: int) -> range:
+def _span(memory: _Relaxation, constraint: int) -> range:
     """Where a constraint's vertices are listed."""
     starts = memory.constraints.starts
     return range(unsigned(starts[unsigned(constraint)]), unsigned(starts[unsigned(constraint + 1)]))
 
 
 @inline
-def _bound(weights: Array, memory: _Memory, multipliers: Array, parts: int, count: int) -> float:
+def _bound(weights: Array, memory: _Relaxation, multipliers: Array, parts: int, count: int) -> float:
     """Return the bound, and leave in `reduced` how far each vertex falls short of the best of its part."""
     reduced, members, bound = memory.reduced, memory.constraints.members, 0.0
     for v in members[: memory.constraints.starts[parts]]:
@@ -143,7 +143,9 @@ def _bound(weights: Array, memory: _Memory, multipliers: Array, parts: int, coun
 
 
 @inline
-def _improve_multipliers(memory: _Memory, live: Words, multipliers: Array, parts: int, count: int) -> None:
+def _improve_multipliers(
+    memory: _Relaxation, live: Words, multipliers: Array, parts: int, count: int
+) -> None:
     """One round of scaling, at the present temperature."""
     fractions, members = memory.fractions, memory.constraints.members
     temperature = memory.counters[0].temperature
@@ -174,7 +176,7 @@ def _improve_multipliers(memory: _Memory, live: Words, multipliers: Array, parts
 
 
 @inline
-def _cool(memory: _Memory, bound: float, parts: int) -> bool:
+def _cool(memory: _Relaxation, bound: float, parts: int) -> bool:
     """Set the temperature for another round, and return whether that is worth more than a branch.
 
     It falls until softness accounts for little of the gap between the bound and the target. A wide gap comes
@@ -193,7 +195,7 @@ def _cool(memory: _Memory, bound: float, parts: int) -> bool:
 
 
 @inline
-def _branch_vertex(memory: _Memory, parts: int) -> int:
+def _branch_vertex(memory: _Relaxation, parts: int) -> int:
     """Of the vertices with the greatest fraction of an open part, the one nearest to `_BRANCH_FRACTION`."""
     (starts, members), chosen, nearest = memory.constraints, -1, np.inf
     for part in range(parts):
@@ -208,7 +210,7 @@ def _branch_vertex(memory: _Memory, parts: int) -> int:
 
 
 @kernel
-def _advance(graph: Conflicts, groups: Sets, weights: Floats, memory: _Memory, limit: int) -> int:
+def _advance(graph: Conflicts, groups: Sets, weights: Floats, memory: _Relaxation, limit: int) -> int:
     """Search for one step or up to a clique, which stays listed. Return the nodes, at most `limit`."""
     counters, parts, deepest = memory.counters[0], len(graph.reach), len(memory.multipliers) - 1
     nodes, counters.effort, counters.status = 0, 0, _SEARCHING
@@ -258,7 +260,7 @@ def search(
     """Report cliques until none is heavier than the incumbent, and keep its ceiling up to date."""
     order, parts, count = len(live), len(graph.reach), len(groups.starts) - 1
     scale = _Scale(graph, weights)
-    memory = _Memory(
+    memory = _Relaxation(
         counters=np.zeros(1, _COUNTERS),
         live=np.empty((parts + 1, graph.rows.shape[1]), np.uint64),
         taken=np.empty(parts, np.int64),
