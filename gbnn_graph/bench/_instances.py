@@ -36,7 +36,7 @@ _MAX_FAMILY = 100_000
 _MOST_IN_A_FILE = 100_000
 
 
-class _Origin(NamedTuple):
+class _NamedOrigin(NamedTuple):
     names: tuple[str, ...]  # the shortest that no other source has is taken
     origin: _Origin
 
@@ -55,7 +55,7 @@ def _values(text: str) -> Iterable[object]:
         raise InputError(f"{text!r} is not a number, a range such as 1..5, true or false") from None
 
 
-def _family(family: str, settings: str) -> Iterator[_Origin]:
+def _family(family: str, settings: str) -> Iterator[_NamedOrigin]:
     known = generators.by_name()
     if (generator := known.get(family.replace("_", "-"))) is None:
         raise unknown("family", family, known)
@@ -75,17 +75,17 @@ def _family(family: str, settings: str) -> Iterator[_Origin]:
             raise InputError(f"the ranges make more than {_MAX_FAMILY:,} graphs")
         chosen = dict(zip(options, values, strict=True))
         spelled = ",".join(f"{name}={value}".lower() for name, value in chosen.items())
-        yield _Origin((f"{family}:{spelled}",), partial(generator, **chosen))
+        yield _NamedOrigin((f"{family}:{spelled}",), partial(generator, **chosen))
 
 
-def _file(path: Path) -> _Origin:
+def _file(path: Path) -> _NamedOrigin:
     stem = path.name
     while any(told_by_name(stem)):
         stem = Path(stem).stem
-    return _Origin((stem, path.name, f"{path.absolute().parent.name}/{path.name}", str(path)), path)
+    return _NamedOrigin((stem, path.name, f"{path.absolute().parent.name}/{path.name}", str(path)), path)
 
 
-def _files(folder: Path, any_suffix: bool) -> list[_Origin]:
+def _files(folder: Path, any_suffix: bool) -> list[_NamedOrigin]:
     paths = [p for p in sorted(folder.iterdir()) if p.name[0] != "." and p.name not in (RESULTS, ASIDE)]
     paths = [path for path in paths if not _NOTES.match(path.name)]
     taken = [path for path in paths if path.is_file() and (any_suffix or told_by_name(path.name)[0])]
@@ -100,11 +100,11 @@ def _itself(graph: Any) -> Any:
     return graph
 
 
-def _sources(given: Any, any_suffix: bool) -> Iterator[_Origin]:
+def _sources(given: Any, any_suffix: bool) -> Iterator[_NamedOrigin]:
     if isinstance(given, Mapping):
         for name, value in given.items():
             origin = Path(value) if isinstance(value, str | os.PathLike) else partial(_itself, value)
-            yield _Origin((str(name),), origin)
+            yield _NamedOrigin((str(name),), origin)
     elif isinstance(given, str) and (found := _FAMILY.fullmatch(given)) and not os.path.exists(given):
         try:
             yield from _family(*found.groups())

@@ -84,7 +84,7 @@ class PivotStack(NamedTuple):
     covered: Words  # and those of its excluded vertices
 
     @classmethod
-    def allocate(cls, order: int, largest: int) -> "Stack":
+    def allocate(cls, order: int, largest: int) -> "PivotStack":
         """For neighbourhoods of up to `order` inner vertices, and cliques of up to `largest`."""
         width = words_for(order)
         words = (largest + 1) * width
