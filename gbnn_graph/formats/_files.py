@@ -1,5 +1,6 @@
 """From a file to a graph, and from a graph to a file."""
 
+import codecs
 import contextlib
 import io
 import os
@@ -20,7 +21,7 @@ from gbnn_graph.formats._registry import (
     functions_of,
     told_by_name,
 )
-from gbnn_graph.formats._text import File, Reading, as_lines, content_of, first_few, name_of, packing
+from gbnn_graph.formats._text import File, Reading, as_lines, as_utf8, content_of, first_few, name_of, packing
 from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
 from gbnn_graph.graph.internal import (
     Parts,
@@ -82,6 +83,16 @@ def _checked_columns(columns: object) -> tuple[Any, Any] | None:
     return first, second
 
 
+def _recoded(data: bytes, format: str, encoding: str) -> bytes:
+    """What the reader of a format is given, which for text is UTF-8."""
+    if format in ("dimacs-binary", "memory"):
+        return data
+    if format in ("graphml", "gexf"):  # XML declares its own encoding, which a byte-order mark overrules
+        return data if encoding == "utf-8" else codecs.BOM_UTF8 + as_utf8(data, encoding)
+    has_no_labels = format in ("dimacs", "pace", "metis", "mtx")  # so a stray byte can only be in a comment
+    return as_utf8(data, encoding, "replace" if has_no_labels else "strict")
+
+
 def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> Iterator[Graph]:
     """The file's graph; with `several`, one for each line of graph6 or sparse6."""
     name = name_of(file, "read")
@@ -94,7 +105,9 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
         data = content_of(file)
         if not data or data.isspace():
             raise InputError("the file is empty")
-        format = format_of(data, by_suffix, given)
+        encoding = "utf-8" if isinstance(file, io.TextIOBase) else reading.encoding
+        format = format_of(data, by_suffix, given, encoding)
+        data = _recoded(data, format, encoding)
         if reading.columns is not None and format not in EDGE_LISTS:
             raise InputError(f"columns are for an edge list, and the format of this file is {format}")
         if format == "memory":
@@ -134,6 +147,8 @@ def read(
     complement: bool = False,
     undirected: bool = False,
     columns: Sequence[str | int] | None = None,
+    encoding: str = "utf-8",
+    labels: str | None = None,
 ) -> Graph:
     """Read a graph from a file.
 
@@ -177,7 +192,7 @@ def read(
     >>> read(io.StringIO("p edge 4 2\\ne 1 3\\ne 2 4\\n"), parts=2, complement=True).edges()
     [(1, 4), (2, 3)]
     """
-    reading = Reading(bool(undirected), _checked_columns(columns))
+    reading = Reading(bool(undirected), _checked_columns(columns), encoding, labels=labels)
     (graph,) = _parsed(path, format, reading, several=False)
     return _finished(graph, reading, parts, complement)
 

@@ -5,6 +5,7 @@ return a `PartiteGraph` with edges inside its parts, which `gbnn_graph.read` the
 raises, and adds to the list `lost` what it cannot hold, before it returns; only the bytes come lazily.
 """
 
+import importlib
 import re
 from collections.abc import Callable, Iterable
 from pathlib import PurePath
@@ -12,7 +13,7 @@ from typing import NamedTuple
 
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.errors import InputError
-from gbnn_graph.formats._text import PACKERS, Reading, without_mark
+from gbnn_graph.formats._text import PACKERS, Reading, as_utf8
 from gbnn_graph.graph import Graph
 
 _SUFFIXES = {
@@ -20,7 +21,8 @@ _SUFFIXES = {
     "dimacs-binary": (".b",),
     "graphml": (".graphml",),
     "gml": (".gml",),
-    "json": (".json",),
+    "gexf": (".gexf",),
+    "json": (".json", ".cyjs"),
     "edgelist": (".edgelist", ".edges", ".el", ".ncol"),
     "csv": (".csv",),
     "tsv": (".tsv",),
@@ -34,15 +36,30 @@ _SUFFIXES = {
     "dot": (".dot", ".gv"),
     "memory": (".npz",),
 }
+_VARIANTS = {  # the module, reader and writer of each format that has no module of its own name
+    "dimacs-binary": ("dimacs", "read_binary", "write_binary"),
+    "pace": ("dimacs", "read_pace", "write_pace"),
+    "edgelist": ("edge_list", "read", "write"),
+    "csv": ("edge_list", "read", "write_csv"),
+    "tsv": ("edge_list", "read", "write_tsv"),
+    "sparse6": ("graph6", "read_sparse6", "write_sparse6"),
+}
 EDGE_LISTS = ("edgelist", "csv", "tsv")
 _HINTS = ("metis", "pajek", "pace")  # other formats use their suffixes too, so the content decides
-_OTHER_NAMES = {"matrix-market": "mtx", "matrixmarket": "mtx", "node-link": "json", "edge-list": "edgelist"}
+_OTHER_NAMES = {
+    "cytoscape": "json",
+    "matrix-market": "mtx",
+    "matrixmarket": "mtx",
+    "node-link": "json",
+    "edge-list": "edgelist",
+}
 
 _HEAD = 1 << 20
 _SIGNS = {  # tried in order, on text without its leading white space
     "sparse6": rb">>sparse6<<|:[?-~]++[ \t]*$",
     "graph6": rb">>graph6<<|[?-~]++\s*+\Z|(?!(?i:graph)\s)[?-~]{2,}+\n[?-~]++$",
-    "graphml": rb"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|(gexf|graph|gxl|svg)\s+\w+[:=])",
+    "gexf": rb"(<[?!][^>]*+>\s*+)*+<(\w+:)?gexf[\s>]",
+    "graphml": rb"<(\?xml|!--|!DOCTYPE|(\w+:)?graphml|(graph|gxl|svg)\s+\w+[:=])",
     "json": rb'\{\s*["}]|\[\s*[\[{"]',
     "mtx": rb"(?i)%+\s*MatrixMarket|(%.*\s+)*+(\d+)[ \t]+\2[ \t]+\d+[ \t]*\n\s*\d+[ \t]+\d+[ \t]*$",
     "pajek": rb"(?i)\*network\b|(.*+\n){0,200}?[ \t]*\*vertices[ \t]+\d",
@@ -61,72 +78,9 @@ class _Format(NamedTuple):
 
 def functions_of(format: str) -> _Format:
     """The reader and the writer of a format. Only its own file is imported, so that a script starts soon."""
-    match format:
-        case "dimacs":
-            from gbnn_graph.formats import _dimacs
-
-            return _Format(_dimacs.read, _dimacs.write)
-        case "dimacs-binary":
-            from gbnn_graph.formats import _dimacs
-
-            return _Format(_dimacs.read_binary, _dimacs.write_binary)
-        case "pace":
-            from gbnn_graph.formats import _dimacs
-
-            return _Format(_dimacs.read_pace, _dimacs.write_pace)
-        case "edgelist":
-            from gbnn_graph.formats import _edge_list
-
-            return _Format(_edge_list.read, _edge_list.write)
-        case "csv":
-            from gbnn_graph.formats import _edge_list
-
-            return _Format(_edge_list.read, _edge_list.write_csv)
-        case "tsv":
-            from gbnn_graph.formats import _edge_list
-
-            return _Format(_edge_list.read, _edge_list.write_tsv)
-        case "graph6":
-            from gbnn_graph.formats import _graph6
-
-            return _Format(_graph6.read, _graph6.write)
-        case "sparse6":
-            from gbnn_graph.formats import _graph6
-
-            return _Format(_graph6.read_sparse6, _graph6.write_sparse6)
-        case "graphml":
-            from gbnn_graph.formats import _graphml
-
-            return _Format(_graphml.read, _graphml.write)
-        case "gml":
-            from gbnn_graph.formats import _gml
-
-            return _Format(_gml.read, _gml.write)
-        case "json":
-            from gbnn_graph.formats import _json
-
-            return _Format(_json.read, _json.write)
-        case "mtx":
-            from gbnn_graph.formats import _mtx
-
-            return _Format(_mtx.read, _mtx.write)
-        case "metis":
-            from gbnn_graph.formats import _metis
-
-            return _Format(_metis.read, _metis.write)
-        case "pajek":
-            from gbnn_graph.formats import _pajek
-
-            return _Format(_pajek.read, _pajek.write)
-        case "matrix":
-            from gbnn_graph.formats import _matrix
-
-            return _Format(_matrix.read, _matrix.write)
-        case "dot":
-            from gbnn_graph.formats import _dot
-
-            return _Format(_dot.read, _dot.write)
-    raise unknown("format", format, _SUFFIXES)
+    module, read, write = _VARIANTS.get(format, (format, "read", "write"))
+    functions = vars(importlib.import_module(f"gbnn_graph.formats._{module}"))
+    return _Format(functions[read], functions[write])
 
 
 def _of_suffix(suffix: str) -> str | None:
@@ -161,12 +115,12 @@ def _has_bars_between_words(head: bytes) -> bool:
     return bool(re.fullmatch(rb"\w+(\|\w+)+", line)) and len(line) != 1 + (order * (order - 1) // 2 + 5) // 6
 
 
-def _by_content(data: bytes) -> str:
+def _by_content(data: bytes, encoding: str) -> str:
     """The format that the content looks like. An edge list has no mark, so it is what is left."""
     if _is_binary_dimacs(data):
         return "dimacs-binary"
-    head = without_mark(data[:_HEAD], "ignore").replace(b"\r\n", b"\n").replace(b"\r", b"\n").lstrip()
-    _refuse_foreign(head)
+    head = as_utf8(data[:_HEAD], encoding, "replace").replace(b"\r\n", b"\n").replace(b"\r", b"\n").lstrip()
+    _refuse_foreign(data[:_HEAD] if re.match(_BINARY, data) else head)
     if data.startswith(b"PK\x03\x04"):
         return "memory"
     for format, sign in _SIGNS.items():
@@ -176,16 +130,16 @@ def _by_content(data: bytes) -> str:
     return "dimacs" if ours or re.search(_PROBLEM_LINE, head) or re.match(_DIMACS_BODY, head) else "edgelist"
 
 
-def format_of(data: bytes, by_suffix: str | None, given: str | None) -> str:
+def format_of(data: bytes, by_suffix: str | None, given: str | None, encoding: str = "utf-8") -> str:
     """The format in which to read a file."""
     told = given or by_suffix
     if told is None or (given is None and told in _HINTS):
-        return _by_content(data)
+        return _by_content(data, encoding)
     if told == "dimacs" and _is_binary_dimacs(data):
         return "dimacs-binary"
     if given is None and told in EDGE_LISTS:
         # These would pass for an edge list, and give a wrong graph.
-        return found if (found := _by_content(data)) in ("dimacs", "mtx", "pajek", "pace") else told
+        return found if (found := _by_content(data, encoding)) in ("dimacs", "mtx", "pajek", "pace") else told
     return told
 
 
@@ -208,6 +162,7 @@ def format_to_write(name: str, format: str | None) -> str:
 # Other tools' formats, which are not read, and would pass for an edge list or get a puzzling error.
 
 
+_BINARY = rb"\x80[\x02-\x05]|\x93NUMPY|\xd0\xcf\x11\xe0|PK\x03\x04"  # such signs are not decoded
 _FOREIGN_SIGNS = {  # of the start of a text, without its leading white space
     "HTML": rb"(?i)(<[?!][^>]*+>\s*+)*+<(html|table|div)\b[^>]*>\s*<",
     "LEDA": rb"(#.*\s+)*+LEDA\.GRAPH",

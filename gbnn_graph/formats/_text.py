@@ -23,6 +23,7 @@ from gbnn_graph.errors import InputError
 
 UNDIRECTED = "--undirected (undirected=True)"
 COLUMNS = "--columns A,B (columns=)"
+ENCODING = "--encoding (encoding=)"
 
 
 @dataclass
@@ -31,6 +32,12 @@ class Reading:
 
     undirected: bool = False
     columns: tuple[Any, Any] | None = None  # of an edge list: each a name, or a position from 0
+    encoding: str = "utf-8"  # `gbnn_graph.read` has applied it, so a reader of text is given UTF-8
+    separator: str | None = None
+    header: bool | None = None
+    skip: int | None = None
+    two_mode: bool | None = None
+    labels: str | None = None  # the vertex attribute that names the vertices; `gbnn_graph.read` applies it
     doubts: list[str] = field(default_factory=list)  # each becomes a warning
     edge_attributes: set[str] = field(default_factory=set)  # the names of those that were dropped
 
@@ -156,28 +163,49 @@ def packing(file: IO[bytes], packer: str | None) -> contextlib.AbstractContextMa
     return module.open(file, "wb", preset=1) if packer == "lzma" else module.open(file, "wb")
 
 
-def without_mark(data: bytes, errors: str = "strict") -> bytes:
-    """Drop a byte-order mark, and turn the UTF-16 or UTF-32 that one announces into UTF-8."""
-    for marks, encoding in (
-        ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
-        ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
-    ):
-        if data.startswith(marks):
-            try:
-                return data.decode(encoding, errors).encode()
-            except UnicodeError as error:
-                raise InputError(f"the text is damaged or cut short ({error})") from error
-    return data.removeprefix(codecs.BOM_UTF8)
+def decoded(data: bytes, encoding: str = "utf-8", errors: str = "strict") -> str:
+    """Bytes as text: as a byte-order mark says, or else in `encoding`, which is any that Python knows."""
+    import webencodings  # not at the top, since ASCII does without it
+
+    try:
+        "".encode(encoding)  # which refuses the codecs that are not for text
+        return webencodings.decode(data, webencodings.Encoding(encoding, codecs.lookup(encoding)), errors)[0]
+    except (LookupError, TypeError):
+        raise InputError(f"unknown encoding {encoding!r}; try utf-8, utf-16, cp1252 or shift-jis") from None
+    except UnicodeDecodeError as error:
+        above = error.object[: error.start].decode(error.encoding.replace("charmap", "latin-1"), "replace")
+        line = len(re.findall(r"\r\n?|\n", above)) + 1
+        raise InputError(
+            f"line {line}: the byte {error.object[error.start]:#04x} is not "
+            f"{error.encoding.replace('charmap', encoding)}; name the file's encoding with {ENCODING}, such as "
+            "cp1252, cp1251 or shift-jis, or save all of it as UTF-8"
+        ) from None
+
+
+def as_utf8(data: bytes, encoding: str = "utf-8", errors: str = "strict") -> bytes:
+    """`decoded`, for the readers that work on bytes."""
+    if encoding == "utf-8" and data.isascii():
+        return data
+    return decoded(data, encoding, errors).encode(errors="replace")
+
+
+def without_mark(data: bytes) -> bytes:
+    """Text that has a byte-order mark as UTF-8 without one. Any other stays as it is."""
+    is_marked = data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+    return as_utf8(data) if is_marked else data
 
 
 def as_lines(data: bytes, *, any_length: bool = False) -> bytes:
-    """Text without a byte-order mark, in which a line feed alone ends a line. No line may be very long."""
+    """UTF-8 in which a line feed alone ends a line. No line may be very long."""
     data = without_mark(data)
     if b"\r" in data:
         both = data.count(b"\r\n") == data.count(b"\r")
         data = data.translate(None, b"\r") if both else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if (at := data.find(b"\0")) >= 0:
-        raise InputError(f"line {line_at(data, at)}: a zero byte; the file is damaged, or is not text")
+        raise InputError(
+            f"line {line_at(data, at)}: a zero byte; the file is damaged, or is not text, or is UTF-16 with no "
+            f"byte-order mark, which {ENCODING} reads as utf-16-le or utf-16-be"
+        )
     start = 0  # of a line; each step goes to the last line that starts within the limit
     while not any_length and len(data) - start > _MAX_LINE:
         if (end := data.rfind(b"\n", start, start + _MAX_LINE + 1)) < 0:
@@ -186,16 +214,6 @@ def as_lines(data: bytes, *, any_length: bool = False) -> bytes:
             )
         start = end + 1
     return data
-
-
-def decoded(data: bytes) -> str:
-    """Decode UTF-8, or else the Western encodings of older tools."""
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return data.decode(encoding)
-        except UnicodeError:
-            continue
-    return data.decode("latin-1")
 
 
 # Single words as labels and numbers, and the messages that quote them.

@@ -89,7 +89,6 @@ def test_dialects_of_one_graph(text):
         ("1,2 b / 1,2", [(1, "2 b"), (1, 2)]),
         ('New York, "Ely, UK" / Rome,New York', [("New York", "Ely, UK"), ("New York", "Rome")]),
         ("from\tto / New York\tEly, UK", [("New York", "Ely, UK")]),
-        ("é è\n".encode("cp1252"), [("é", "è")]),
     ],
 )
 @pytest.mark.filterwarnings("ignore:the labels .* differ only")
