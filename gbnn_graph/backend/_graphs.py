@@ -17,7 +17,7 @@ def searchable(G: Any) -> Graph:
     """The graph as ours, with no parts to decide the order of a clique's vertices."""
     if isinstance(G, Graph):
         return with_parts(G, None) if isinstance(G, PartiteGraph) else G
-    return from_networkx(G, undirected=True, with_attributes=False)
+    return from_networkx(G, undirected=True, vertex_attributes=(), edge_attributes=())
 
 
 def can_weigh(graph: Graph, weights: dict[Any, Any]) -> bool:

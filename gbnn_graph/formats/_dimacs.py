@@ -34,6 +34,7 @@ from gbnn_graph.graph.internal import (
     from_pairs,
     listed,
     partition_of,
+    proper_edges,
     with_parts,
 )
 
@@ -199,7 +200,7 @@ def _preamble(graph: Graph, lost: list[str], problem: str = "edge", *, has_weigh
     """All but the edges."""
     _writing.numbered(graph, 1, lost)
     lines = list(_part_comments(graph, lost)) if isinstance(graph, PartiteGraph) else []
-    lines.append(f"p {problem} {len(graph)} {graph.number_of_edges()}\n")
+    lines.append(f"p {problem} {len(graph)} {proper_edges(graph)}\n")
     columns = _writing.columns(
         graph, lost, lambda name: has_weights and name == "weight", _writing.each(_weight)
     )

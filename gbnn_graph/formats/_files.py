@@ -28,10 +28,8 @@ from gbnn_graph.graph.internal import (
     adjacency_of,
     by_attribute,
     columns_of,
-    dropped_edge_attributes,
     is_instance,
     labels_of,
-    note_dropped_edge_attributes,
     partition_of,
     with_parts,
 )
@@ -129,8 +127,6 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
 
 def _finished(graph: Graph, reading: Reading, parts: Parts, complement: bool) -> Graph:
     """The graph with its parts, and its complement if that is wanted."""
-    if reading.edge_attributes:
-        note_dropped_edge_attributes(graph, sorted(reading.edge_attributes))
     if parts is not None:
         return as_partite(graph, parts, complement=complement)
     graph = _with_recorded_parts(graph, inner_edges=complement)
@@ -222,7 +218,7 @@ def _to_open_file(file: IO[Any], format: str, pieces: Iterable[bytes]) -> None:
 
 def _edge_attributes(G: Any, graph: Graph) -> list[Any]:
     """The names of what the edges of `G` have, which its `graph` lacks."""
-    names: set[Any] = set(dropped_edge_attributes(graph))
+    names: set[Any] = set(graph.edge_attribute_names)
     if is_instance(G, "networkx", "Graph"):
         for _, neighbors in G.adjacency():
             for attributes in filter(None, neighbors.values()):

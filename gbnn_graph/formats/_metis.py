@@ -16,7 +16,15 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
 from gbnn_graph.formats._text import Reading, as_lines, blocks, decoded, joined, line_at, line_error
 from gbnn_graph.graph import Graph, PartiteGraph
-from gbnn_graph.graph.internal import Columns, Labels, adjacency_of, assemble, check_size, from_pairs
+from gbnn_graph.graph.internal import (
+    Columns,
+    Labels,
+    adjacency_of,
+    assemble,
+    check_size,
+    from_pairs,
+    proper_edges,
+)
 
 _TOP = re.compile(rb"(?:\s*+[%#].*+)*+\s*+(.*)\n?")
 _HEADER = re.compile(r"(\d{1,18})\s+(\d{1,18})(?:\s+([01]{1,3})(?:\s+(\d{1,3}))?)?\s*", re.ASCII)
@@ -115,5 +123,5 @@ def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
         " ".join(map(str, ([weights[v]] if weights else []) + (sparse.targets[a:b] + 1).tolist())) + "\n"
         for v, (a, b) in enumerate(pairwise(sparse.starts.tolist()))
     )
-    header = f"{len(graph)} {graph.number_of_edges()}{' 10' if weights else ''}\n"
+    header = f"{len(graph)} {proper_edges(graph)}{' 10' if weights else ''}\n"
     return chain([header.encode()], map(str.encode, lines))

@@ -12,7 +12,7 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
 from gbnn_graph.formats._text import Block, Reading, as_lines, blocks, count_of, joined, line_error
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import Labels, assemble, check_size, from_pairs
+from gbnn_graph.graph.internal import Labels, assemble, check_size, from_pairs, proper_edges
 
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 _BANNER = re.compile(
@@ -112,6 +112,6 @@ def read(data: bytes, reading: Reading) -> Graph:
 
 def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     _writing.shape_only(graph, lost, first=1)
-    order, edges = len(graph), graph.number_of_edges()
+    order, edges = len(graph), proper_edges(graph)
     head = f"%%MatrixMarket matrix coordinate pattern symmetric\n{order} {order} {edges}\n"
     return chain([head.encode()], _writing.edge_lines(graph, range(1, order + 1), "{} ", "{}\n", lower=True))

@@ -3,20 +3,26 @@
 import numbers
 import os
 import sys
-from collections.abc import Hashable, Iterable, Mapping
-from itertools import chain, repeat
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from itertools import chain, compress, repeat
+from operator import contains
 from typing import Any
 
 import numpy as np
 
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._support.interrupts import interruptible
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import _matrices, _parts
 from gbnn_graph.graph._adjacency import Adjacency, Dense, from_pairs
-from gbnn_graph.graph._columns import from_records
+from gbnn_graph.graph._columns import Columns, from_records
+from gbnn_graph.graph._edge_data import NO_EDGE_DATA, EdgeData, from_rows, only_loops
 from gbnn_graph.graph._graph import Graph, PartiteGraph, assemble, assemble_partite, refuse_inner_edges
 from gbnn_graph.graph._labels import Labels, in_fixed_order, looked_up
 from gbnn_graph.graph._parts import Parts
+
+#: The attributes that are wanted; None stands for all.
+Names = Collection[str] | None
 
 _BITS = [1 << position for position in range(64)]
 _WITHOUT_BIT = ~np.array(_BITS, np.uint64)
@@ -47,56 +53,119 @@ def _from_few_rows(rows: Mapping[Any, Any]) -> Adjacency:
     return Dense(words.reshape(-1, 1))
 
 
-def _from_rows(rows: Mapping[Any, Any], positions: Mapping[Any, int], directed: bool) -> Adjacency:
-    """The edges of a graph that is given as the neighbours of each vertex."""
-    order = len(rows)
-    u = np.arange(order).repeat(np.fromiter(map(len, rows.values()), np.int64, order))
-    v = looked_up(positions, chain.from_iterable(rows.values()), len(u))
-    if order > 256 and not directed:  # each edge is listed from both ends, and it pays to drop one
-        upper = u < v
-        u, v = u[upper], v[upper]
-    return from_pairs(order, u, v)
+def _arcs(rows: Mapping[Any, Any], positions: Mapping[Any, int]) -> tuple[Indices, Indices]:
+    """Each vertex with each of its neighbours."""
+    u = np.arange(len(rows)).repeat(np.fromiter(map(len, rows.values()), np.int64, len(rows)))
+    return u, looked_up(positions, chain.from_iterable(rows.values()), len(u))
 
 
-def from_networkx(source: Any, undirected: bool, with_attributes: bool = True) -> Graph:
-    """A networkx graph as ours. A search that reads no attribute need not copy them."""
+def _wanted_columns(records: list[Any], names: Names) -> Columns:
+    """The columns of the records, or only those named. An error must list them all if one is missing."""
+    if names is not None:
+        columns: Columns = {name: [record.get(name) for record in records] for name in names}
+        if all(any(value is not None for value in values) for values in columns.values()):
+            return columns
+    return from_records(len(records), records)
+
+
+def _networkx_edge_data(
+    source: Any, rows: Mapping[Any, Any], u: Indices, v: Indices, names: Names
+) -> EdgeData:
+    """The attributes of the arcs from `u` to `v`, which are those in `rows`."""
+    records = list(chain.from_iterable([row.values() for row in rows.values()]))
+    if not source.is_directed():  # each edge is listed from both ends
+        upper = u <= v
+        u, v, records = u[upper], v[upper], list(compress(records, upper.tolist()))
+    if source.is_multigraph():
+        counts = np.fromiter(map(len, records), np.int64, len(records))
+        u, v, records = (
+            u.repeat(counts),
+            v.repeat(counts),
+            [each for by_key in records for each in by_key.values()],
+        )
+    return from_rows(u, v, _wanted_columns(records, names))
+
+
+def from_networkx(
+    source: Any, undirected: bool, vertex_attributes: Names = None, edge_attributes: Names = None
+) -> Graph:
+    """A networkx graph as ours, with its self-loops and the attributes that are named."""
     directed = _is_directed(source, undirected, "to_undirected()")
     rows = dict(source.adjacency())
     if type(next(iter(rows.values()), {})) is not dict:  # a filtered view may miscount its own neighbours
-        rows = {v: dict.fromkeys(iter(row)) for v, row in rows.items()}
-    order = len(rows)
-    columns = (
-        from_records(order, map(dict(source.nodes(data=True)).__getitem__, rows)) if with_attributes else {}
-    )
-    if 0 < order <= len(_BITS) and not directed:
-        return assemble(Labels(tuple(rows)), _from_few_rows(rows), columns)
+        rows = {v: dict(iter(row.items())) for v, row in rows.items()}
+    order, columns = len(rows), {}
+    if vertex_attributes is None or vertex_attributes:
+        columns = _wanted_columns(list(map(source._node.__getitem__, rows)), vertex_attributes)
+    has_data = (edge_attributes is None or edge_attributes) and any(map(any, map(dict.values, rows.values())))
+    if 0 < order <= len(_BITS) and not directed and not has_data:
+        graph = assemble(Labels(tuple(rows)), _from_few_rows(rows), columns)
+        if any(map(contains, rows.values(), rows)):
+            graph._keep(only_loops(np.flatnonzero(list(map(contains, rows.values(), rows)))), None)
+        return graph
     positions = dict(zip(rows, range(order), strict=True))
-    return assemble(Labels(tuple(rows), positions), _from_rows(rows, positions, directed), columns)
+    u, v = _arcs(rows, positions)
+    data = _networkx_edge_data(source, rows, u, v, edge_attributes) if has_data else from_rows(u, v, {})
+    if order > 256 and not directed:  # each edge is listed from both ends, and it pays to drop one
+        upper = u < v
+        u, v = u[upper], v[upper]
+    return assemble(Labels(tuple(rows), positions), from_pairs(order, u, v), columns)._keep(data, None)
 
 
-def _from_igraph(source: Any, undirected: bool) -> Graph:
+def _igraph_columns(items: Any, names: Names) -> Columns:
+    known = items.attribute_names()
+    return {
+        name: items[name] for name in (names if names is not None and set(names) <= set(known) else known)
+    }
+
+
+def _from_igraph(source: Any, undirected: bool, vertex_attributes: Names, edge_attributes: Names) -> Graph:
     _is_directed(source, undirected, "as_undirected()")
     order = source.vcount()
     ends = np.fromiter(chain.from_iterable(source.get_edgelist()), np.int64, 2 * source.ecount())
-    columns = {name: source.vs[name] for name in source.vertex_attributes()}
-    return assemble(Labels(range(order)), from_pairs(order, ends[::2], ends[1::2]), columns)
+    u, v = ends[::2], ends[1::2]
+    graph = assemble(
+        Labels(range(order)), from_pairs(order, u, v), _igraph_columns(source.vs, vertex_attributes)
+    )
+    return graph._keep(from_rows(u, v, _igraph_columns(source.es, edge_attributes)), None)
 
 
-def _numbered(adjacency: Adjacency) -> Graph:
-    return assemble(Labels(range(adjacency.order)), adjacency, {})
+def _from_matrix(matrix: Any, undirected: bool, with_weights: bool) -> Graph | None:
+    convert: Callable[[Any, bool, bool], Graph]
+    if isinstance(matrix, np.ndarray):
+        size, convert = matrix.size >> 7, _matrices.from_array
+    elif "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(matrix):
+        size, convert = matrix.nnz, _matrices.from_scipy
+    elif is_instance(matrix, "pandas", "DataFrame"):
+        size, convert = matrix.size >> 5, _matrices.from_frame
+    else:
+        return None
+    return interruptible(size, lambda: convert(matrix, undirected, with_weights))
 
 
-def _converted(G: Any, undirected: bool) -> Graph:
+def converted(
+    G: Any, vertex_attributes: Names = (), edge_attributes: Names = (), undirected: bool = False
+) -> Graph:
+    """As `as_graph`, but copying only what a search needs: the edges, the self-loops, the attributes named.
+
+    By default no attribute is copied, of a vertex, an edge or the graph. None stands for all. Name ``subset``
+    if it is to give the parts. If a name is missing from the graph, all of that kind are copied, so that the
+    error can list them. One of our own graphs is returned as it is.
+    """
+    if isinstance(G, Graph):
+        return G
     if is_instance(G, "networkx", "Graph"):
-        return from_networkx(G, undirected)
+        graph = from_networkx(G, undirected, vertex_attributes, edge_attributes)
+        return graph._keep(NO_EDGE_DATA, dict(G.graph)) if edge_attributes is None else graph
     if is_instance(G, "igraph", "Graph"):
-        return _from_igraph(G, undirected)
-    if isinstance(G, np.ndarray):
-        return _numbered(interruptible(G.size >> 7, lambda: _matrices.from_array(G, undirected)))
-    if "scipy.sparse" in sys.modules and sys.modules["scipy.sparse"].issparse(G):
-        return _numbered(interruptible(G.nnz, lambda: _matrices.from_scipy(G, undirected)))
-    if is_instance(G, "pandas", "DataFrame"):
-        return assemble(*interruptible(G.size >> 5, lambda: _matrices.from_frame(G, undirected)), {})
+        graph = _from_igraph(G, undirected, vertex_attributes, edge_attributes)
+        return graph._keep(
+            NO_EDGE_DATA, {name: G[name] for name in G.attributes()} if edge_attributes is None else None
+        )
+    if (
+        of_matrix := _from_matrix(G, undirected, edge_attributes is None or bool(edge_attributes))
+    ) is not None:
+        return of_matrix
     if isinstance(getattr(G, "graph", None), Graph):  # a memory
         return G.graph
     hint = ""
@@ -123,8 +192,7 @@ def _relabelled(graph: Graph, labels: str | Iterable[Hashable]) -> Graph:
     made = (
         assemble_partite(*pieces, graph._partition) if isinstance(graph, PartiteGraph) else assemble(*pieces)
     )
-    made._edge_attributes = graph._edge_attributes
-    return made
+    return made._keep_from(graph)
 
 
 def as_graph(G: Any, *, labels: str | Iterable[Hashable] | None = None, undirected: bool = False) -> Graph:
@@ -133,9 +201,9 @@ def as_graph(G: Any, *, labels: str | Iterable[Hashable] | None = None, undirect
     Parameters
     ----------
     G : Graph, GBNN, networkx or igraph graph, NumPy or SciPy matrix, or square DataFrame
-        A `Graph` is returned as it is. Vertex attributes are kept and edge attributes are not. Any entry of
-        a matrix is an edge unless it is zero or masked. A DataFrame has its own labels, and those of an
-        igraph graph or another matrix are 0..n-1.
+        A `Graph` is returned as it is. Self-loops and all attributes are kept. Any entry of a matrix is an
+        edge unless it is zero or masked, and is its ``weight`` unless all are 1. A DataFrame has its own
+        labels, and those of an igraph graph or another matrix are 0..n-1.
     labels : str or sequence, optional
         The vertex attribute that holds the labels, such as igraph's ``"name"``; or the labels themselves,
         in vertex order.
@@ -159,7 +227,7 @@ def as_graph(G: Any, *, labels: str | Iterable[Hashable] | None = None, undirect
     >>> as_graph(np.array([[0, 1], [0, 0]]), labels=["ann", "bob"], undirected=True).edges()
     [('ann', 'bob')]
     """
-    graph = G if isinstance(G, Graph) else _converted(G, undirected)
+    graph = G if isinstance(G, Graph) else converted(G, None, None, undirected)
     return graph if labels is None else _relabelled(graph, labels)
 
 
@@ -232,13 +300,12 @@ def as_partite(
     if parts is None and not complement and isinstance(graph, PartiteGraph):
         return graph
     partition = _partition(graph, parts)
-    adjacency = graph._adjacency
+    adjacency, data = graph._adjacency, graph._edge_data
     if complement:
-        adjacency = adjacency.complement(partition.part)
+        adjacency, data = adjacency.complement(partition.part), NO_EDGE_DATA
     elif drop_inner_edges:
-        adjacency = adjacency.across(partition.part)
+        adjacency, data = adjacency.across(partition.part), data.across(partition.part)
     else:
         refuse_inner_edges(graph, partition)
     partite = assemble_partite(graph._labels, adjacency, graph._columns, partition)
-    partite._edge_attributes = graph._edge_attributes
-    return partite
+    return partite._keep(data, graph._graph_attributes)

@@ -1,10 +1,8 @@
 """A graph from its edges alone: pairs, an array or a DataFrame."""
 
 import numbers
-import operator
 import os
 import re
-import warnings
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from typing import Any
 
@@ -14,7 +12,9 @@ from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._support.interrupts import batches, interruptible
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph._adjacency import from_pairs
+from gbnn_graph.graph._columns import from_records
 from gbnn_graph.graph._convert import is_instance
+from gbnn_graph.graph._edge_data import from_rows
 from gbnn_graph.graph._graph import Graph, assemble
 from gbnn_graph.graph._labels import Labels, ends_of, in_fixed_order, numbered_integers
 from gbnn_graph.graph._limits import check_size
@@ -97,6 +97,21 @@ def _ends_of_frame(frame: Any, columns: Any) -> Array:
     return ends
 
 
+def _other_columns(frame: Any, columns: Any) -> dict[Any, Any]:
+    """A copy of each column that holds no ends, with None for each cell that is empty."""
+    ends, others = _positions(columns, frame.columns.tolist()), {}
+    for position, (name, cells) in enumerate(frame.items()):
+        if position in ends:
+            continue
+        if name in others:
+            raise InputError(f"two columns are named {name!r}, and an edge has one attribute of each name")
+        if isinstance(cells.dtype, np.dtype) and cells.dtype.kind in "biuf":
+            others[name] = cells.to_numpy(copy=True)
+        else:
+            others[name] = np.where(cells.isna().to_numpy(), None, cells.astype(object).to_numpy())
+    return others
+
+
 def _ends_of_array(edges: Array, columns: Any) -> Array:
     if columns is None and edges.shape[1] != 2:
         hint = "; pass its transpose if each column is an edge" if len(edges) == 2 else _ADVICE
@@ -109,20 +124,31 @@ def _ends_of_array(edges: Array, columns: Any) -> Array:
 
 
 def _picked(rows: Iterable[Any], columns: Any) -> Iterator[Any]:
-    pick = operator.itemgetter(*_two(columns))
+    """Each row as a triple. Its other cells are attributes, named by their keys or else their positions."""
+    first, second = _two(columns)
     for number, row in enumerate(rows):
         try:
-            yield pick(row)
+            u, v = row[first], row[second]
+            if isinstance(row, Mapping):
+                others = {name: cell for name, cell in row.items() if name not in (first, second)}
+            else:
+                names = getattr(row, "_fields", None) or [f"column {at}" for at in range(len(row))]
+                ends = [at % len(row) for at in (first, second) if isinstance(at, numbers.Integral)]
+                others = {names[at]: cell for at, cell in enumerate(row) if at not in ends}
         except (TypeError, LookupError):
             raise InputError(f"edge {number}, {row!r}, does not have the columns {columns!r}") from None
+        yield u, v, others
 
 
-def _ends(edges: Any, columns: Any) -> Array | list[Any]:
-    """The two ends of each edge in turn."""
+def _ends_and_columns(edges: Any, columns: Any) -> tuple[Array | list[Any], dict[Any, Any]]:
+    """The two ends of each edge in turn, and the attributes of the edges."""
     if is_instance(edges, "pandas", "DataFrame"):
-        return _ends_of_frame(edges, columns).ravel()
+        return _ends_of_frame(edges, columns).ravel(), _other_columns(edges, columns)
     if isinstance(edges, np.ndarray) and edges.ndim == 2:
-        return _ends_of_array(edges, columns).ravel()
+        pairs, every = _ends_of_array(edges, columns), list(range(edges.shape[1]))
+        others = [at for at in every if at not in _positions(columns, every)]
+        cells = edges.T.tolist() if np.any(getattr(edges, "mask", False)) else np.asarray(edges).T
+        return pairs.ravel(), {f"column {at}": cells[at].copy() for at in others}
     if isinstance(edges, str | bytes | os.PathLike):
         raise InputError(
             f"edges must be pairs of vertices, not {edges!r}; to open a file, use gbnn_graph.read"
@@ -135,7 +161,8 @@ def _ends(edges: Any, columns: Any) -> Array | list[Any]:
         edges = in_fixed_order(edges, "edges")
     if columns is not None and isinstance(edges, Iterable):
         edges = _picked(edges, columns)
-    return ends_of(edges, _ADVICE)
+    ends, records = ends_of(edges, _ADVICE)
+    return ends, from_records(len(ends) // 2, records)
 
 
 def _as_integers(ends: Array | list[Any]) -> Indices | None:
@@ -158,18 +185,28 @@ def _as_integers(ends: Array | list[Any]) -> Indices | None:
     return np.concatenate(pieces)
 
 
-def _check_labels(labels: Sequence[Any], ends: list[Any]) -> None:
-    """Refuse a missing value, and speak of a number that also occurs as text."""
+def _is_missing(label: Any) -> bool:
+    """Whether a value is None, or one of the NaN, NaT and NA of any library, none of which equals itself."""
+    try:
+        return label is None or bool(label != label)
+    except TypeError:  # pandas' NA
+        return True
+
+
+def _check_labels(labels: Sequence[Any], numbered: list[int], are_declared: bool) -> None:
+    """Refuse a missing value, and a number that also occurs as text unless the caller has listed both."""
     texts = {label for label in labels if isinstance(label, str)}
-    for label in labels if len(texts) < len(labels) else ():
-        if label is None or (isinstance(label, float) and label != label):
-            raise _no_vertex(ends.index(label) // 2, label)
-        if isinstance(label, numbers.Number) and str(label) in texts:
-            warnings.warn(f"the number {label} and the text '{label}' are two vertices", stacklevel=4)
-            texts.clear()
+    for position, label in enumerate(labels) if len(texts) < len(labels) else ():
+        if _is_missing(label):
+            raise _no_vertex(numbered.index(position) // 2, label)
+        if isinstance(label, numbers.Number) and str(label) in texts and not are_declared:
+            raise InputError(
+                f"the ends have both the number {label} and the text '{label}'; give them one type if they "
+                "are one vertex, or list both in vertices= if they are two"
+            )
 
 
-def _numbered(ends: Array | list[Any]) -> tuple[Sequence[Any], Indices]:
+def _numbered(ends: Array | list[Any], are_declared: bool) -> tuple[Sequence[Any], Indices]:
     """The labels in vertex order, and the ends as positions among them."""
     if isinstance(ends, np.ndarray) and ends.dtype.kind == "O":
         ends = ends.tolist()
@@ -184,7 +221,7 @@ def _numbered(ends: Array | list[Any]) -> tuple[Sequence[Any], Indices]:
         Labels.checked([label for label in ends if not isinstance(label, Hashable)][:1])
         raise InputError("the ends of the edges must be hashable") from None
     labels = list(positions)
-    _check_labels(labels, ends)
+    _check_labels(labels, numbered, are_declared)
     return labels, np.array(numbered, np.int64)
 
 
@@ -195,8 +232,10 @@ def from_edges(
 
     Parameters
     ----------
-    edges : iterable of pairs, array of shape (m, 2), or DataFrame
-        Self-loops are dropped, and an edge that is listed twice, in either direction, counts once.
+    edges : iterable of pairs or triples, array of shape (m, 2), or DataFrame
+        Triples are as for `Graph`. The other columns of a wider row become attributes of its edge, under
+        their names, or else as ``column 2`` and so on. An edge that is listed twice, in either direction,
+        counts once.
     vertices : iterable of hashables, optional
         All the vertices in order, isolated ones included. The default is those that the edges name: in
         rising order if they are all integers, and otherwise in order of first appearance.
@@ -223,11 +262,15 @@ def from_edges(
     given = None if vertices is None else Labels.checked(in_fixed_order(vertices, "vertices"))
     if isinstance(edges, np.ndarray) and edges.ndim == 2:
         check_size(0, len(edges))
-    found, ends = _numbered(_ends(edges, columns))
+    listed, attributes = _ends_and_columns(edges, columns)
+    found, ends = _numbered(listed, given is not None)
     if given is not None and given.items != found:
         try:
             ends = given.indices(found)[ends]
         except InputError as error:
             raise InputError(f"an edge ends nowhere: {error}") from None
     labels = given or Labels(found)
-    return assemble(labels, from_pairs(len(labels.items), ends[::2], ends[1::2]), {})
+    if attributes and ends is listed:  # which may be the caller's own array
+        ends = ends.copy()
+    u, v = ends[::2], ends[1::2]
+    return assemble(labels, from_pairs(len(labels.items), u, v), {})._keep(from_rows(u, v, attributes), None)

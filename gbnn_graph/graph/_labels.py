@@ -3,7 +3,7 @@
 import numbers
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 from types import MappingProxyType
 from typing import Any
 
@@ -133,13 +133,28 @@ class Labels:
         return pairs
 
 
-def ends_of(edges: Iterable[Any], advice: str = "") -> list[Any]:
-    """The two ends of the first edge, then those of the second, and so on. `advice` ends an error."""
+def _record(third: Any) -> Mapping[str, Any]:
+    """The attributes that the third item of a triple stands for."""
+    if isinstance(third, Mapping):
+        return third
+    if isinstance(third, numbers.Real):
+        return {"weight": third}
+    raise ValueError
+
+
+def ends_of(edges: Iterable[Any], advice: str = "") -> tuple[list[Any], list[Mapping[str, Any]]]:
+    """The two ends of each edge in turn; and the attributes of each, as far as the last that has any.
+
+    `advice` ends an error.
+    """
     if not isinstance(edges, Iterable):
         raise InputError(f"edges must be a collection of pairs of vertices, not {edges!r}")
+    if hasattr(edges, "is_directed"):  # going through a graph gives its vertices
+        raise InputError("edges must be pairs of vertices, not a graph; to convert one, use as_graph")
     if isinstance(edges, np.ndarray) and edges.ndim > 1:
         edges = map(np.ndarray.tolist, edges)
     ends: list[Any] = []
+    records: list[Mapping[str, Any]] = []
     for batch in batches(edges):
         try:
             if set(map(len, batch)) == {2}:
@@ -149,13 +164,17 @@ def ends_of(edges: Iterable[Any], advice: str = "") -> list[Any]:
             pass  # the slow way takes pairs that have no length, and names the culprit
         for edge in batch:
             try:
-                u, v = edge
+                u, v, *rest = islice(edge, 4)
+                if rest:
+                    (third,) = rest
+                    records += [*[{}] * (len(ends) // 2 - len(records)), _record(third)]
             except (TypeError, ValueError):
                 raise InputError(
-                    f"edge {len(ends) // 2} must be a pair of vertices, not {edge!r}{advice}"
+                    f"edge {len(ends) // 2} must be a pair of vertices, perhaps with a weight or a mapping "
+                    f"of attributes, not {edge!r}{advice}"
                 ) from None
             ends += u, v
-    return ends
+    return ends, records
 
 
 def numbered_integers(ends: Indices, declared: Sequence[int] = ()) -> tuple[Sequence[int], Indices]:

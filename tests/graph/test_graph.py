@@ -22,7 +22,6 @@ def test_every_view_of_the_edges_agrees_with_networkx(order):
     source = nx.gnm_random_graph(order, 3 * order, seed=order)
     source.add_edge(0, order - 1)
     graph = gg.as_graph(source)
-    source.remove_edges_from(list(nx.selfloop_edges(source)))
     assert graph.number_of_edges() == source.number_of_edges()
     assert edge_set(graph.edges()) == edge_set(source.edges)
     assert (graph.to_numpy() == nx.to_numpy_array(source, dtype=bool)).all()
@@ -30,10 +29,13 @@ def test_every_view_of_the_edges_agrees_with_networkx(order):
     assert edge_set(graph.to_igraph().get_edgelist()) == edge_set(source.edges)
     for v in {0, order // 2, order - 1}:
         assert graph.neighbors(v) == tuple(sorted(source[v]))
-        assert int.from_bytes(graph.bit_rows()[v].tobytes(), "little") == sum(1 << u for u in source[v])
+        assert int.from_bytes(graph.bit_rows()[v].tobytes(), "little") == sum(
+            1 << u for u in source[v] if u != v
+        )
         assert [u for u in graph if graph.has_edge(u, v)] == sorted(source[v])
     kept = [v for v in source if v % 10]
     assert edge_set(graph.subgraph(kept).edges()) == edge_set(source.subgraph(kept).edges)
+    source.remove_edges_from(list(nx.selfloop_edges(source)))
     assert graph.complement().number_of_edges() == order * (order - 1) // 2 - source.number_of_edges()
 
 
@@ -52,10 +54,10 @@ def test_the_complement_joins_only_across_parts(drawn):
     )
 
 
-def test_loops_are_dropped_and_parallel_edges_count_once():
-    assert gg.as_graph(nx.MultiGraph([(0, 1), (1, 0), (1, 1)])).edges() == [(0, 1)]
-    assert gg.as_graph(igraph.Graph([(0, 1), (1, 0), (1, 1)])).edges() == [(0, 1)]
-    assert gg.Graph(range(SPARSE), [(0, 1), (1, 0), (1, 1)]).edges() == [(0, 1)]
+def test_loops_are_kept_and_parallel_edges_count_once():
+    assert gg.as_graph(nx.MultiGraph([(0, 1), (1, 0), (1, 1)])).edges() == [(0, 1), (1, 1)]
+    assert gg.as_graph(igraph.Graph([(0, 1), (1, 0), (1, 1)])).edges() == [(0, 1), (1, 1)]
+    assert gg.Graph(range(SPARSE), [(0, 1), (1, 0), (1, 1)]).edges() == [(0, 1), (1, 1)]
 
 
 def test_a_graph_cannot_be_changed_through_what_it_hands_out():

@@ -40,7 +40,8 @@ def upper(order, seed=0):
 def test_a_matrix_is_symmetric_or_undirected_is_asked_for(order, held_as):
     half = upper(order)
     whole = half | half.T
-    assert (gg.as_graph(held_as(whole | np.eye(order, dtype=bool))).to_numpy() == whole).all()
+    looped = whole | np.eye(order, dtype=bool)
+    assert (gg.as_graph(held_as(looped)).to_numpy() == looped).all()
     assert (gg.as_graph(held_as(half), undirected=True).to_numpy() == whole).all()
     for u, v in np.argwhere(whole)[:: order * order // 20 + 1]:
         broken = whole.copy()
@@ -189,7 +190,7 @@ def test_integer_labels_of_any_size_stay_themselves(spread):
         (u * spread, v * spread) for u, v in np.random.default_rng(0).integers(-40, 40, (300, 2)).tolist()
     ]
     for edges in pairs, np.array(pairs), pd.DataFrame(pairs):
-        assert edge_set(gg.from_edges(edges)) == {frozenset(pair) for pair in pairs if pair[0] != pair[1]}
+        assert edge_set(gg.from_edges(edges)) == set(map(frozenset, pairs))
 
 
 def test_other_labels_keep_their_type_and_first_appearance():
@@ -198,8 +199,10 @@ def test_other_labels_keep_their_type_and_first_appearance():
     assert gg.from_edges([(1.5, 1), ((0, 0), "a")]).vertices == (1.5, 1, (0, 0), "a")
     assert gg.from_edges(pd.DataFrame({"u": ["b", "a"], "v": ["a", "c"]})).vertices == ("b", "a", "c")
     assert gg.from_edges(pd.DataFrame({"u": [2**60 + 1], "v": [0.5]})).vertices == (2**60 + 1, 0.5)
-    with pytest.warns(UserWarning, match="number 1 and the text '1'"):
-        gg.from_edges(pd.DataFrame({"u": [1, 2], "v": ["1", "x"]}))
+    mixed = pd.DataFrame({"u": [1, 2], "v": ["1", "x"]})
+    with pytest.raises(gg.InputError, match=r"number 1 and the text '1'.*vertices="):
+        gg.from_edges(mixed)
+    assert gg.from_edges(mixed, vertices=[1, 2, "1", "x"]).edges() == [(1, "1"), (2, "x")]
 
 
 def test_vertices_give_the_order_and_the_isolated():
@@ -213,7 +216,7 @@ def test_vertices_give_the_order_and_the_isolated():
 @pytest.mark.parametrize(
     ("edges", "options", "cause"),
     [
-        ([(1, 2), (1, 2, 3), (4,)], {}, "edge 1 .*columns="),
+        ([(1, 2), (1, 2, "x"), (4,)], {}, "edge 1 .*columns="),
         ([(1, 2), (3, None)], {}, "edge 1 lacks an end"),
         (np.array([[1, 2], [3, np.nan]]), {}, "edge 1 lacks an end"),
         (np.ma.masked_equal([[1, 2], [3, 0]], 0), {}, "edge 1 lacks an end"),

@@ -21,11 +21,12 @@ def as_kind(kind, rows):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("dtype", [bool, np.int8, np.float32])
 @pytest.mark.parametrize("order", [1, 63, 64, 65, 128])
-def test_an_entry_off_the_diagonal_that_is_not_zero_is_an_edge(kind, dtype, order):
+def test_an_entry_that_is_not_zero_is_an_edge(kind, dtype, order):
     half = np.tril(np.random.default_rng(order).integers(-1, 2, (order, order)))
     rows = (half + half.T).astype(dtype)
     matrix = as_kind(kind, rows.copy())
-    assert np.array_equal(gg.as_graph(matrix).to_numpy(), (rows != 0) & ~np.eye(order, dtype=bool))
+    assert np.array_equal(gg.as_graph(matrix).to_numpy(), rows != 0)
+    assert np.array_equal(gg.as_graph(matrix).to_scipy().toarray(), rows)
     assert np.array_equal(matrix if kind == "numpy" else matrix.toarray(), rows)
 
 

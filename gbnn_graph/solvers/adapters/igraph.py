@@ -68,7 +68,7 @@ class Igraph:
         if not task_of(request).maximal:  # the rest is cliquer's, which holds a matrix
             refuse_large(graph, self.name)
         edges = searched_edges(graph, request, self.name)
-        return igraph_copy(Labels(range(len(graph))), edges, {}), clock() - start
+        return igraph_copy(Labels(range(len(graph))), edges.pairs(), {}), clock() - start
 
     def solve(self, graph: Graph, request: Request) -> Answer:
         """Convert the graph, and answer the request."""
