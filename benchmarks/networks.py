@@ -1,11 +1,11 @@
-"""Race the listing of maximal cliques against igraph, and print the tables of docs/speed.md.
+"""Race the listing of maximal cliques against igraph, and time the questions about networks.
 
 Each library gets the graph in its own type. Our times include the ordering, which is not kept between calls.
 """
 
 import argparse
 import statistics
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from time import perf_counter
@@ -16,6 +16,8 @@ import gbnn_graph as gg
 from benchmarks.pages import duration, publish, table, times
 
 FILES = ("biogrid-yeast.edges.gz", "twitch-de.csv.gz", "ca-hepph.edges.gz")
+MORE_FILES = ("facebook-tvshow.csv.gz", "fe_4elt2.graph.gz", "power-grid.edges.gz")
+MOST_LISTED = 5_000_000  # cliques, as tuples in one list
 RANDOM = ((200, 0.5), (3000, 0.05))
 
 
@@ -30,15 +32,21 @@ def least_seconds(call: Callable[[], object], repeats: int = 3) -> float:
     return min(taken)
 
 
+def least_of_each(*calls: Callable[[], object], rounds: int = 3) -> list[float]:
+    """The fastest time of each call. They take turns, so that a change in the machine's speed meets all."""
+    taken = [[least_seconds(call, 1) for call in calls] for _ in range(rounds)]
+    return [min(column) for column in zip(*taken, strict=True)]
+
+
 def random_graph(order: int, density: float) -> gg.Graph:
     return gg.as_graph(nx.fast_gnp_random_graph(order, density, seed=1))
 
 
-def real_graphs(instances: Path) -> dict[str, gg.Graph]:
+def real_graphs(instances: Path, files: Sequence[str] = FILES) -> dict[str, gg.Graph]:
     if not (instances / "networks").is_dir():
         print(f"skipping the real networks: {instances} is absent; docs/speed.md says what it holds")
         return {}
-    return {file.partition(".")[0]: gg.read(instances / "networks" / file) for file in FILES}
+    return {file.partition(".")[0]: gg.read(instances / "networks" / file) for file in files}
 
 
 def maximal(instances: Path) -> str:
@@ -90,8 +98,27 @@ def others(instances: Path) -> str:
     return table(["Function", *graphs], rows)
 
 
+def local(instances: Path) -> str:
+    rows = []
+    for name, graph in real_graphs(instances, FILES + MORE_FILES).items():
+        count, by_vertex = gg.count_cliques(graph, size=5), partial(gg.local_clique_counts, graph, 5)
+        by_edge = partial(by_vertex, per="edge")
+        if (sum(by_vertex().values()), sum(by_edge().values())) != (5 * count, 10 * count):
+            raise SystemExit(f"the counts of {name} differ")
+        total, vertices, edges = least_of_each(partial(gg.count_cliques, graph, size=5), by_vertex, by_edge)
+        rows.append([name, f"{count:,}", duration(total), times(vertices / total), times(edges / total)])
+        size = next(size for size in (5, 4, 3) if 0 < gg.count_cliques(graph, size=size) <= MOST_LISTED)
+        tuples, array = least_of_each(
+            lambda graph=graph, size=size: list(gg.iter_cliques(graph, size=size)),
+            partial(gg.clique_array, graph, size),
+        )
+        rows[-1] += [size, duration(tuples), duration(array), times(tuples / array)]
+    counting = ["Cliques of 5", "Their count", "For each vertex", "For each edge"]
+    return table(["Graph", *counting, "Size listed", "As tuples", "As an array", "Faster by"], rows)
+
+
 def main() -> None:
-    races = {race.__name__: race for race in (maximal, threads, others)}
+    races = {race.__name__: race for race in (maximal, threads, others, local)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--instances", type=Path, default=Path("../shared/instances"), help="holds networks/")
     parser.add_argument("--only", action="append", choices=races, help="may be repeated; the default is all")

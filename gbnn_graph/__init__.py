@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gbnn_graph import baselines, bench, experiments, generators, solvers, theory
     from gbnn_graph._kernels.warm_up import warm_up
     from gbnn_graph.cliques import (
+        clique_array,
         clique_communities,
         clique_counts,
         clique_numbers,
@@ -20,6 +21,7 @@ if TYPE_CHECKING:
         count_cliques,
         find_clique,
         iter_cliques,
+        local_clique_counts,
         maximal_cliques,
         maximum_clique,
         maximum_cliques,
@@ -42,8 +44,8 @@ _MODULES = ("baselines", "bench", "experiments", "generators", "solvers", "theor
 _NAMES_IN = {
     "_kernels.warm_up": "warm_up",
     "cliques": (
-        "clique_communities clique_counts clique_numbers conflicting_parts count_cliques "
-        "find_clique iter_cliques maximal_cliques maximum_clique maximum_cliques "
+        "clique_array clique_communities clique_counts clique_numbers conflicting_parts count_cliques "
+        "find_clique iter_cliques local_clique_counts maximal_cliques maximum_clique maximum_cliques "
         "maximum_independent_set minimum_vertex_cover solve viable_vertices"
     ),
     "drawing": "draw",
@@ -76,6 +78,7 @@ __all__ = [
     "available_solvers",
     "baselines",
     "bench",
+    "clique_array",
     "clique_communities",
     "clique_counts",
     "clique_numbers",
@@ -88,6 +91,7 @@ __all__ = [
     "generators",
     "iter_cliques",
     "load",
+    "local_clique_counts",
     "maximal_cliques",
     "maximum_clique",
     "maximum_cliques",

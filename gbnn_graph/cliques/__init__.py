@@ -2,6 +2,7 @@
 
 from gbnn_graph.cliques._census import clique_communities, clique_counts, clique_numbers
 from gbnn_graph.cliques._listing import iter_cliques, maximal_cliques, maximum_cliques
+from gbnn_graph.cliques._of_one_size import clique_array, local_clique_counts
 from gbnn_graph.cliques._planning import conflicting_parts, viable_vertices
 from gbnn_graph.cliques._solve import (
     count_cliques,
@@ -13,6 +14,7 @@ from gbnn_graph.cliques._solve import (
 )
 
 __all__ = [
+    "clique_array",
     "clique_communities",
     "clique_counts",
     "clique_numbers",
@@ -20,6 +22,7 @@ __all__ = [
     "count_cliques",
     "find_clique",
     "iter_cliques",
+    "local_clique_counts",
     "maximal_cliques",
     "maximum_clique",
     "maximum_cliques",

@@ -169,7 +169,8 @@ def clique_communities(
     """Find overlapping communities by clique percolation.
 
     Two cliques of `k` vertices are linked if they share all but one. A community has the vertices of all the
-    cliques that chains of such links connect. The maximal cliques are held in memory meanwhile.
+    cliques that chains of such links connect. Meanwhile the memory holds the maximal cliques, or those of
+    ``k - 1`` vertices if they take less. With another `solver` it holds all that the solver lists.
 
     Parameters
     ----------

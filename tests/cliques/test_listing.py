@@ -161,13 +161,13 @@ def test_short_slices_and_threads_change_no_answer(way, question, monkeypatch):
 
 def test_a_job_that_is_split_after_every_slice_finds_each_clique_once(way, monkeypatch):
     graph = random_graph(40, 0.6)
-    expected, run = {name: ask(graph) for name, ask in QUESTIONS.items()}, jobs._Roots.run
+    expected, run = {name: ask(graph) for name, ask in QUESTIONS.items()}, jobs.Roots.run
 
     def run_and_split(job, limit):
         nodes, rest = run(job, min(limit, 40))
         return nodes, [*rest, half] if rest and (half := job.split()) else rest
 
-    monkeypatch.setattr(jobs._Roots, "run", run_and_split)
+    monkeypatch.setattr(jobs.Roots, "run", run_and_split)
     assert {name: ask(graph) for name, ask in QUESTIONS.items()} == expected
 
 

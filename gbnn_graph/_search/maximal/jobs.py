@@ -11,7 +11,8 @@ from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.bits import pack, unpack, words_for
 from gbnn_graph._runtime.budget import UNLIMITED, Budget
 from gbnn_graph._runtime.incumbent import Block, Incumbent
-from gbnn_graph._runtime.scheduler import SLICE, Job
+from gbnn_graph._runtime.protocol import Status
+from gbnn_graph._runtime.scheduler import SLICE, Job, run_jobs
 from gbnn_graph._runtime.slices import in_slices
 from gbnn_graph._search.degeneracy import degeneracy_order, earlier_neighbors
 from gbnn_graph._search.maximal.leaves import WORTH_COLOURING
@@ -29,7 +30,7 @@ from gbnn_graph._search.maximal.state import (
     PivotStack,
 )
 from gbnn_graph._search.maximum.bounds import new_colouring
-from gbnn_graph._search.problem import UNIT_WEIGHTS
+from gbnn_graph._search.problem import UNIT_WEIGHTS, Problem
 from gbnn_graph._search.subgraphs import subgraph_rows
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse
 
@@ -55,6 +56,10 @@ class Scope(NamedTuple):
     kept: Indices
     adjacency: Adjacency
 
+    @classmethod
+    def of(cls, problem: Problem) -> "Scope":
+        return cls(problem.fixed, problem.kept, problem.subgraph())
+
 
 class Wanted(NamedTuple):
     """A goal, and the cliques that it is about. Their sizes include the fixed vertices; weights do not."""
@@ -73,6 +78,8 @@ class PivotSearch:
     its rows in `whole`. A neighbourhood has at most `inner` inner vertices, and `cells` words in its rows.
     """
 
+    by_roots = False  # whether even a small or dense graph is searched root by root
+
     def __init__(self, scope: Scope, wanted: Wanted, budget: Budget) -> None:
         self.fixed, self.wanted, adjacency, n = scope.fixed, wanted, scope.adjacency, scope.adjacency.order
         self.least = min(wanted.least, UNLIMITED) - len(self.fixed)
@@ -83,7 +90,7 @@ class PivotSearch:
         self.whole: Words | None = None
         self.inner, self.cells, self.largest = n, 0, n  # no clique has more than `largest` vertices
         self.graph = Ordered(_NO_EDGES.starts, _NO_EDGES.targets, _NO_EDGES.starts, _NO_LATER, wanted.weights)
-        if n <= _FEW:
+        if n <= _FEW and not self.by_roots:
             names, self.whole = scope.kept, adjacency.rows().ravel()
         else:
             names = scope.kept[self._put_in_order(adjacency, budget)]
@@ -91,7 +98,7 @@ class PivotSearch:
         self.incumbent = Incumbent()  # whose cliques come in blocks
         self.tables: list[Indices] = []  # each `Output.leaves` that a job has had
         self.numbers = np.zeros(n if wanted.goal == CLIQUE_NUMBERS else 0, np.int32)
-        self._lock = threading.Lock()
+        self.lock = threading.Lock()
 
     def _put_in_order(self, adjacency: Adjacency, budget: Budget) -> Indices:
         """Number the vertices in degeneracy order, and return that."""
@@ -102,7 +109,8 @@ class PivotSearch:
             self.graph._replace(weights=weights[order] if len(weights) else weights),
         )
         degrees = adjacency.degrees(budget.check)
-        if isinstance(adjacency, Dense) and degrees.sum() > min(_DENSE * n * n, _MOST_ARCS):
+        is_dense = isinstance(adjacency, Dense) and degrees.sum() > min(_DENSE * n * n, _MOST_ARCS)
+        if is_dense and not self.by_roots:
             self.whole = subgraph_rows(adjacency, order, budget).ravel()
             return order
         earlier = earlier_neighbors(adjacency, order, budget)
@@ -117,9 +125,13 @@ class PivotSearch:
         self.inner, self.cells = degeneracy, int((rows * ((sizes + 63) >> 6)).max())
         return order
 
+    def new_job(self) -> "Roots":
+        """A job with nothing to do yet."""
+        return Roots(self)
+
     def jobs(self) -> list[Job]:
         """The whole search, as one job."""
-        job = _Roots(self)
+        job = self.new_job()
         if self.whole is None:
             job.state["next_root"] = len(self.names) - 1
         else:
@@ -136,7 +148,7 @@ class PivotSearch:
 
     def add_numbers(self, numbers: Array) -> None:
         """Take the clique numbers that a job has seen."""
-        with self._lock:
+        with self.lock:
             np.maximum(self.numbers, numbers, out=self.numbers)
 
     def counts(self) -> Counter[int]:
@@ -160,6 +172,23 @@ class PivotSearch:
         return sum(count * math.comb(degree, size - 1) for degree, count in roots)
 
 
+class RisingCount:
+    """The number of cliques of one `size`, counted only as far as is asked."""
+
+    def __init__(self, scope: Scope, size: int, budget: Budget, threads: int) -> None:
+        self._search = PivotSearch(scope, Wanted(COUNT_ALL, size, size), budget)
+        self._budget, self._threads = budget, threads
+        self.jobs, self.count = self._search.jobs(), 0  # the count is whole once no job is left
+
+    def go_past(self, most: int) -> Status | None:
+        """Go on until the count is whole, or above `most`. Return any limit reached."""
+        limit, slices = None, 1
+        while self.jobs and self.count <= most and not limit:
+            limit = run_jobs(self.jobs, self._search.incumbent, self._budget, self._threads, slices)
+            self.count, slices = self._search.counts().total(), min(2 * slices, 64)
+        return limit
+
+
 def _neighborhood(search: PivotSearch) -> Neighborhood:
     if search.whole is not None:  # with no outer rows to swap, the jobs can share the matrix
         weights = search.graph.weights
@@ -171,7 +200,7 @@ def _neighborhood(search: PivotSearch) -> Neighborhood:
     return Neighborhood(vertices, weights, rows, marks)
 
 
-class _Roots:
+class Roots:
     """A job: the rest of one neighbourhood's tree, and then the roots from `next_root` down, `step` apart."""
 
     def __init__(self, search: PivotSearch) -> None:
@@ -197,6 +226,10 @@ class _Roots:
         self.search.tables.append(table := np.zeros((rows, self.search.inner + 2), np.int64))
         return table
 
+    @property
+    def is_done(self) -> bool:
+        return self.state["depth"] < 0 and self.state["next_root"] < 0
+
     def run(self, limit: int) -> tuple[int, list[Job]]:
         search, state, output = self.search, self.state, self.output
         state["nodes"], state["effort"], state["listed"], state["written"] = limit, SLICE, 0, 0
@@ -204,7 +237,7 @@ class _Roots:
         nodes, depth = limit - int(state["nodes"]), state["depth"]
         if state["listed"]:
             search.add_cliques(output.vertices[: state["written"]], output.sizes[: state["listed"]])
-        if depth < 0 and state["next_root"] < 0:
+        if self.is_done:
             if len(output.numbers):
                 search.add_numbers(output.numbers)
             return nodes, []
@@ -217,7 +250,7 @@ class _Roots:
         """Give away every other root or, if none is left, half the branches of the highest node with any."""
         state = self.state
         if state["next_root"] >= 0 and state["depth"] >= 0:
-            other = _Roots(self.search)
+            other = self.search.new_job()
             other.state["next_root"] = state["next_root"]
             state["next_root"] -= state["step"]
             other.state["step"] = state["step"] = min(2 * state["step"], len(self.search.names))
@@ -236,9 +269,9 @@ class _Roots:
             sets[here] ^= self.stack.branches[here]
         return other
 
-    def _copy(self, depth: int) -> "_Roots":
+    def _copy(self, depth: int) -> "Roots":
         """A job that stands at this one's node of that depth, and has no roots."""
-        other, used = _Roots(self.search), (depth + 1) * words_for(self.state["order"])
+        other, used = self.search.new_job(), (depth + 1) * words_for(self.state["order"])
         mine, its = self.stack, other.stack
         its.state[:], its.nodes[:] = mine.state, mine.nodes
         other.state["next_root"], other.state["depth"] = -1, depth

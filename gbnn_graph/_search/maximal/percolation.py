@@ -11,6 +11,7 @@ G. Palla, I. Derényi, I. Farkas and T. Vicsek, "Uncovering the overlapping comm
 networks in nature and society", 2005.
 """
 
+from collections.abc import Iterable
 from itertools import pairwise
 from typing import Annotated, NamedTuple
 
@@ -219,11 +220,16 @@ def percolate(blocks: list[Block], order: int, overlap: int, budget: Budget) -> 
         _advance(work)
         if state["groups"] and state["effort"] > 0:
             work = work._replace(groups=np.tile(work.groups, 2), members=np.tile(work.members, 2))
-    _name_communities(work.parents)
+    return vertices_by_community(blocks, work.parents, budget)
+
+
+def vertices_by_community(blocks: Iterable[Block], parents: Array, budget: Budget) -> list[list[int]]:
+    """The rising vertices of each tree in the forest `parents`, which has an entry for each clique."""
+    _name_communities(parents)
     pairs, clique = [np.empty(0, np.int64)], 0
     for listed, sizes in blocks:
         budget.check()
-        communities = work.parents[clique : clique + len(sizes)].astype(np.int64).repeat(sizes)
+        communities = parents[clique : clique + len(sizes)].astype(np.int64).repeat(sizes)
         pairs.append(_distinct(communities << 32 | listed))
         clique += len(sizes)
     community, vertex = np.divmod(_distinct(np.concatenate(pairs)), 1 << 32)

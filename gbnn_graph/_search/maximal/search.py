@@ -76,7 +76,7 @@ def _open(
 
 
 @inline
-def _branch(near: Neighborhood, stack: PivotStack, depth: int, width: int) -> bool:
+def branch(near: Neighborhood, stack: PivotStack, depth: int, width: int) -> bool:
     """Make the child for the node's last branch, whose vertex is then tried. Return False if none is left."""
     here, last = depth * width, width - 1
     while last and not stack.branches[unsigned(here + last)]:
@@ -124,7 +124,7 @@ def _walk(
                 continue
             if always_prunes or node.size + WORTH_COLOURING <= state.least:
                 prune(graph.weights, near, stack, output, colouring, depth)
-        depth += 1 if _branch(near, stack, depth, width) else -1
+        depth += 1 if branch(near, stack, depth, width) else -1
     state.depth = depth
 
 
@@ -141,6 +141,19 @@ def begin(stack: PivotStack, rows: int) -> None:
     state.depth = 0
 
 
+@inline
+def next_neighborhood(graph: Ordered, near: Neighborhood, stack: PivotStack, output: Output) -> bool:
+    """Begin at the next root that is worth a search. Return False if roots or effort run out."""
+    state = stack.state[0]
+    while state.next_root >= 0 and state.effort > 0:
+        state.root, state.next_root = state.next_root, state.next_root - state.step
+        rows = gather(graph, near, stack, output, state.root)
+        if rows >= 0:
+            begin(stack, rows)
+            return True
+    return False
+
+
 @kernel
 def advance(
     graph: Ordered, near: Neighborhood, stack: PivotStack, output: Output, colouring: Colouring
@@ -155,9 +168,5 @@ def advance(
             _walk(graph, near, stack, output, colouring, 2)
         else:
             _walk(graph, near, stack, output, colouring, (state.order + 63) >> 6)
-        if state.depth >= 0 or state.next_root < 0 or state.effort <= 0:
+        if state.depth >= 0 or not next_neighborhood(graph, near, stack, output):
             return
-        state.root, state.next_root = state.next_root, state.next_root - state.step
-        rows = gather(graph, near, stack, output, state.root)
-        if rows >= 0:
-            begin(stack, rows)

@@ -14,7 +14,7 @@ from gbnn_graph._runtime.budget import UNLIMITED, Budget, OutOfTime
 from gbnn_graph._runtime.incumbent import Block
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
-from gbnn_graph._search.maximal.jobs import PivotSearch, Scope, Wanted
+from gbnn_graph._search.maximal.jobs import PivotSearch, RisingCount, Scope, Wanted
 from gbnn_graph._search.maximal.joins import factors, product
 from gbnn_graph._search.maximal.state import (
     CLIQUE_NUMBERS,
@@ -24,10 +24,13 @@ from gbnn_graph._search.maximal.state import (
     LIST_OF_SIZE,
 )
 from gbnn_graph._search.problem import Problem
-from gbnn_graph.graph.internal import Adjacency
+from gbnn_graph.graph.internal import Adjacency, adjacency_of
 
 _ALL_MAXIMAL, _NO_LIMIT = Wanted(LIST_MAXIMAL), Budget(Request())
 _TIE = 1e-12  # sums of floats that differ by less than this share are equal
+# Percolation holds maximal cliques with the first many vertices in all, whatever else it could do. Up to the
+# second many it prefers them, since they are linked sooner, unless they take many times the memory.
+_ALWAYS_HELD, _GLADLY_HELD, _MANY_TIMES = 1 << 21, 1 << 25, 8
 _FIRST_SLICES, _VERTICES_PER_SLICE = 8, 4  # what the search gets for the clique numbers
 
 
@@ -108,36 +111,75 @@ def communities(problem: Problem, blocks: list[Block] | None) -> tuple[list[list
     """The communities of the cliques of ``request.min_size`` vertices. `blocks` may have the maximal ones."""
     from gbnn_graph._search.maximal.percolation import percolate
 
-    k, order, limit = problem.request.min_size, len(problem.graph), None
+    k, order, budget = problem.request.min_size, len(problem.graph), problem.budget
     overlap = min(k - 1, order)  # which a kernel can take, however large k is
     if k <= len(problem.fixed):
         return [list(problem.fixed)] * (k == len(problem.fixed)), _answer(problem, None)
-    with problem.budget.reporting(problem.incumbent, lambda: _answer(problem, Status.TIME_LIMIT)):
+    if k == len(problem.fixed) + 1:  # All these cliques share the fixed vertices, which is enough.
+        everything = sorted([*problem.fixed, *problem.kept.tolist()])
+        return [everything] * (len(problem.kept) > 0), _answer(problem, None)
+    with budget.reporting(problem.incumbent, lambda: _answer(problem, Status.TIME_LIMIT)):
         try:
             if blocks is None:
-                blocks, limit = _covering(problem, k)
-            return [] if limit else percolate(blocks, order, overlap, problem.budget), _answer(problem, limit)
+                blocks, faces, limit = _maximal_while_few(problem, k)
+                if limit:
+                    return [], _answer(problem, limit)
+                if faces is not None:
+                    return _by_faces(problem, k, faces)
+            return percolate(blocks, order, overlap, budget), _answer(problem, None)
         except OutOfTime:
             return [], _answer(problem, Status.TIME_LIMIT)
 
 
-def _covering(problem: Problem, k: int) -> tuple[list[Block], Status | None]:
-    """Blocks of cliques among which each clique of k vertices lies, and any limit that cut them short.
+def _maximal_while_few(problem: Problem, k: int) -> tuple[list[Block], int | None, Status | None]:
+    """The maximal cliques of k vertices or more, or else the number of cliques of k - 1; and any limit.
 
-    The maximal cliques are usually far fewer than those of k vertices. Once they take more memory than those
-    possibly could, those are listed instead.
+    The maximal ones are usually far fewer. Once they are many, the others are counted alongside, and the
+    maximal ones are dropped as soon as they are known to take more memory.
     """
-    for wanted in Wanted(LIST_MAXIMAL, k), Wanted(LIST_OF_SIZE, k, k):
-        search, blocks, limit = _set_up(problem, wanted), [], None
-        jobs, allowed = search.jobs(), k * search.most_cliques(search.least)
-        while jobs and allowed >= 0 and not (limit := problem.budget.reached()):
-            run_jobs(jobs, search.incumbent, problem.budget, problem.request.threads)
-            allowed -= sum(len(block.vertices) for block in search.incumbent.cliques)
-            blocks += search.incumbent.cliques
-            search.incumbent.cliques.clear()
-        if limit or not jobs:
-            break
-    return blocks, limit
+    budget, threads, search = (
+        problem.budget,
+        problem.request.threads,
+        _set_up(problem, Wanted(LIST_MAXIMAL, k)),
+    )
+    jobs, blocks, held, faces = search.jobs(), list[Block](), 0, None
+    while jobs:
+        if limit := budget.reached():
+            return [], None, limit
+        run_jobs(jobs, search.incumbent, budget, threads)
+        held += sum(len(block.vertices) for block in search.incumbent.cliques)
+        blocks += search.incumbent.cliques
+        search.incumbent.cliques.clear()
+        if jobs and held > _ALWAYS_HELD:
+            faces = faces or RisingCount(Scope.of(problem), k - 1, budget, threads)
+            most = held // k // (_MANY_TIMES if held < _GLADLY_HELD else 1)
+            faces.go_past(most)
+            if not faces.jobs and faces.count <= most:
+                return [], faces.count, None
+    return blocks, None, None
+
+
+def _by_faces(problem: Problem, k: int, count: int) -> tuple[list[list[int]], Answer]:
+    """The communities, from the `count` cliques of k - 1 vertices."""
+    from gbnn_graph._search.components import components
+    from gbnn_graph._search.maximal.faces import Faces
+
+    budget, fixed = problem.budget, problem.fixed
+    if k == len(fixed) + 2:
+        found = components(problem.subgraph().sparse(budget.check), budget)
+        return [sorted(problem.in_whole(some.tolist())) for some in found if len(some) > 1], _answer(
+            problem, None
+        )
+    faces = Faces(adjacency_of(problem.graph).sparse(budget.check), k, count, budget)
+    search = _set_up(problem, Wanted(LIST_OF_SIZE, k - 2, k - 2))
+    jobs, ridges = search.jobs(), search.incumbent.cliques
+    while jobs:
+        if limit := budget.reached():
+            return [], _answer(problem, limit)
+        run_jobs(jobs, search.incumbent, budget, problem.request.threads)
+        while ridges:
+            faces.link_around(ridges.pop())
+    return faces.communities(), _answer(problem, None)
 
 
 def _sizes(problem: Problem) -> tuple[int, int]:
@@ -157,7 +199,7 @@ def _as_good_as_the_incumbent(problem: Problem) -> Wanted:
 
 
 def _set_up(problem: Problem, wanted: Wanted) -> PivotSearch:
-    return PivotSearch(Scope(problem.fixed, problem.kept, problem.subgraph()), wanted, problem.budget)
+    return PivotSearch(Scope.of(problem), wanted, problem.budget)
 
 
 def _run(
