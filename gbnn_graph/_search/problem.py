@@ -7,19 +7,25 @@ positive integers. `Problem` also knows the way back from that search's answer.
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Array, Indices
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
+from gbnn_graph._runtime.lazy import Lazy
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.tasks import task_of
 from gbnn_graph._runtime.vertex_sets import compatible_with, is_clique, is_independent, others, total
 from gbnn_graph._search.subgraphs import subgraph_rows
-from gbnn_graph.graph import Graph
+from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse, adjacency_of, induced, partition_of
+
+if TYPE_CHECKING:
+    from gbnn_graph._search import scaling
+else:
+    scaling = Lazy("gbnn_graph._search.scaling")
 
 #: Stands for a weight of 1 on every vertex.
 UNIT_WEIGHTS = np.empty(0, np.int64)
@@ -128,15 +134,6 @@ def left_out_by(graph: Graph, request: Request, answer: Answer) -> Answer:
     return replace(answer, clique=vertices, bound=bound)
 
 
-def _whole_weights(floats: Array) -> tuple[Indices, int]:
-    """Positive floats times a power of two, rounded up to 61 bits of their sum; and the exponent.
-
-    A sum of integers is exact in any order.
-    """
-    power = 61 - math.frexp(floats.sum())[1]
-    return np.maximum(np.ceil(np.ldexp(floats, power)), 1).astype(np.int64), power
-
-
 class Problem:
     """What a request leaves to search for. Its vertex i is the graph's vertex ``kept[i]``.
 
@@ -146,7 +143,8 @@ class Problem:
     Attributes
     ----------
     weights : ndarray of int64
-        Positive, or `UNIT_WEIGHTS`. Floats are scaled by ``2 ** power``, and `power` is None for integers.
+        Positive, or `UNIT_WEIGHTS`. Floats are made integers as `scaling` says, which leaves `power` 0 if
+        they are whole.
     incumbent : Incumbent
         For a search for the best set. Like `weights`, it leaves out the fixed vertices.
     """
@@ -156,14 +154,19 @@ class Problem:
         self.is_cover = task_of(request).minimises
         if self.is_cover:
             request = as_independent_set(graph, request)
+            if request.weights is not None and request.weights.dtype.kind == "f":
+                request = replace(
+                    request, weights=scaling.capped_for_a_cover(adjacency_of(graph), request.weights)
+                )
         self.request = request
         self.task, self.fixed = task_of(request), request.containing
         self.kept = candidates(graph, request)
-        self.weights, self.power = UNIT_WEIGHTS, None
+        self.weights, self._has_floats = UNIT_WEIGHTS, False
+        self.power: int | None = 0
         if request.weights is not None and not self.task.across_parts:
             self.weights = request.weights[self.kept]
             if self.weights.dtype.kind == "f":
-                self.weights, self.power = _whole_weights(self.weights)
+                (self.weights, self.power), self._has_floats = scaling.whole_weights(self.weights), True
         self._subgraph = adjacency_of(graph) if len(self.kept) == len(graph) else None
         self.incumbent = Incumbent()
         if not self.task.across_parts:
@@ -180,6 +183,14 @@ class Problem:
         if len(self.kept) > _NO_SET_UP and self.task.kind == "clique":  # The time may run out in the set-up.
             heaviest = int(weights.argmax()) if len(weights) else 0
             incumbent.offer([heaviest], weights.item(heaviest) if len(weights) else 1)
+            if isinstance(self.graph, PartiteGraph) and incumbent.ceiling is None:
+                incumbent.ceiling = self._best_of_each_part(partition_of(self.graph).part[self.kept])
+
+    def _best_of_each_part(self, part: Indices) -> int:
+        """A bound, since a clique has at most one vertex of any part."""
+        heaviest = np.zeros(part.max() + 1, np.int64)
+        np.maximum.at(heaviest, part, self.weights if len(self.weights) else 1)
+        return int(heaviest.sum())
 
     def subgraph(self) -> Adjacency:
         """The edges among the kept vertices. Raises `OutOfTime` at the time limit."""
@@ -222,7 +233,10 @@ class Problem:
             everything = self.weights.sum().item() if len(self.weights) else len(self.kept)
             ceiling = everything if incumbent.ceiling is None else incumbent.ceiling
             bound = max(incumbent.weight, min(everything, ceiling, incumbent.bound))
-            bound = bound if self.power is None else math.ldexp(bound, -self.power)
+            if self.power is None:  # the bound is not in the caller's units
+                bound = total(self.request.weights, self.kept.tolist())
+            elif self._has_floats:
+                bound = math.ldexp(bound, -self.power)
         return self.lifted(
             Answer(limit or Status.SOLVED, incumbent.best or (), None, self.budget.nodes, 0.0, bound)
         )

@@ -17,6 +17,7 @@ from gbnn_graph.graph import Graph
 __all__: list[str] = []
 
 _FUNCTIONS = {name: getattr(module, name) for module in (_exact, _approximate) for name in module.__all__}
+_QUICK_IN_NETWORKX = ("large_clique_size", "min_weighted_vertex_cover")
 _LEAST_SIZE = 400  # vertices and edges together; on less, networkx is done before our set-up is
 
 
@@ -45,6 +46,8 @@ def should_run(name: str, args: Sequence[Any], kwargs: Mapping[str, Any]) -> boo
     cliques = args[2] if len(args) > 2 else kwargs.get("cliques")  # no function has another third argument
     if cliques is not None:
         return "the cliques are given, so there is nothing to search for"
+    if name in _QUICK_IN_NETWORKX:
+        return "networkx's heuristic is far quicker than an exact search"
     if len(G) < _LEAST_SIZE and len(G) + G.number_of_edges() < _LEAST_SIZE:
         return "the graph is too small to gain"
     return True

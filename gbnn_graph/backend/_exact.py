@@ -47,14 +47,25 @@ def _maximal_cliques(G: Any) -> Iterator[list[Any]]:
         yield from labelled(graph, block, list)
 
 
+def _around(G: Any, v: Hashable) -> Graph:
+    """A graph with all the cliques that hold `v`. Little of a large networkx graph is converted."""
+    if isinstance(G, Graph) or G.is_directed() or 4 * len(G[v]) > len(G):
+        return searchable(G)
+    near = {v: None, **dict.fromkeys(G[v])}
+    return Graph(list(near), [(u, w) for u in near for w in G[u].keys() & near.keys()])
+
+
 def find_cliques_recursive(G: Any, nodes: Sequence[Hashable] | None = None) -> Iterator[list[Any]]:
     """The maximal cliques that hold `nodes`, each of which starts with them."""
     if len(G) == 0:
         return iter(())
-    graph, given = searchable(G), [] if nodes is None else list(nodes)
+    given = [] if nodes is None else list(nodes)
     if not given:
-        return _maximal_cliques(graph)
-    if given[0] not in graph or not all(graph.has_edge(u, v) for u, v in itertools.combinations(given, 2)):
+        return _maximal_cliques(searchable(G))
+    graph = _around(G, given[0]) if given[0] in G else None
+    if graph is None or not all(
+        v in graph and graph.has_edge(u, v) for u, v in itertools.combinations(given, 2)
+    ):
         raise ValueError(f"The given `nodes` {nodes} do not form a clique")
     known = set(given)
     cliques = _as_lists(graph, "iterate-maximal", containing=given)

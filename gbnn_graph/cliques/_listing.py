@@ -151,7 +151,7 @@ def maximum_cliques(
     ----------
     G, weight, containing, excluding, solver, time_limit, node_limit, threads, progress
         As for `solve`. A vertex whose weight is not positive is taken only if it is in `containing`. Sums of
-        floats tie if they agree to about 12 digits, so that rounding loses no clique.
+        floats tie if they agree to about 15 digits, so that rounding loses no clique.
 
     Returns
     -------

@@ -73,13 +73,18 @@ class Auto:
 
 
 def _with_plain_weights(request: Request) -> Request:
-    """A request of the user's own making may have weights of a type or layout that no kernel takes."""
-    if request.weights is None:
+    """The request with weights as kernels take them, which those of a user's own request may not be.
+
+    Large floats that are whole numbers become integers, so that they are compared exactly.
+    """
+    weights = request.weights
+    if weights is None:
         return request
-    plain = np.require(
-        request.weights, np.float64 if request.weights.dtype.kind == "f" else np.int64, ["C", "A", "W"]
-    )
-    return request if plain is request.weights else replace(request, weights=plain)
+    are_floats = weights.dtype.kind == "f"
+    if are_floats and 2**30 < np.abs(weights).sum() < 2**62:
+        are_floats = bool((weights % 1).any())
+    plain = np.require(weights, np.float64 if are_floats else np.int64, ["C", "A", "W"])
+    return request if plain is weights else replace(request, weights=plain)
 
 
 def _best(problem: Problem) -> Answer:

@@ -200,11 +200,27 @@ def test_with_priority_only_graphs_that_gain_come_to_us(monkeypatch, caplog):
         (lambda: nx.node_clique_number(nx.karate_club_graph()), False),
         (lambda: nx.node_clique_number(large, cliques=[[0]]), False),
         (lambda: nx.is_connected(large), False),
+        (lambda: nx.approximation.min_weighted_vertex_cover(large), False),
+        (lambda: nx.approximation.large_clique_size(large), False),
+        (lambda: gg.solve(large, task="maximal", solver="networkx"), False),
+        (lambda: gg.count_cliques(large, size=3, solver="networkx"), False),
     ):
         caplog.clear()
         with caplog.at_level(logging.DEBUG, "networkx"):
             call()
         assert ("Using backend 'gbnn'" in caplog.text) == is_ours
+
+
+def test_the_cliques_of_one_vertex_convert_only_its_neighbourhood(monkeypatch):
+    graph = nx.gnm_random_graph(2000, 10_000, seed=1)
+    graph.add_edges_from([(0, 0), *nx.complete_graph([0, 5, 9, 11]).edges])
+    monkeypatch.setattr(backend._exact, "searchable", None)
+    for given in [0], [5, 0], [7]:
+        ours, theirs = (nx.find_cliques(graph, given, backend=name) for name in ("gbnn", "networkx"))
+        assert sorted(map(sorted, ours)) == sorted(map(sorted, theirs))
+    for given in [0, 1999], ["absent"], [0, "absent"]:
+        with pytest.raises(ValueError, match="do not form a clique"):
+            list(nx.find_cliques(graph, given, backend="gbnn"))
 
 
 def test_networkx_is_told_of_each_function():

@@ -27,10 +27,10 @@ from gbnn_graph._search.problem import Problem
 from gbnn_graph.graph.internal import Adjacency, adjacency_of
 
 _ALL_MAXIMAL, _NO_LIMIT = Wanted(LIST_MAXIMAL), Budget(Request())
-_TIE = 1e-12  # sums of floats that differ by less than this share are equal
 # Percolation holds maximal cliques with the first many vertices in all, whatever else it could do. Up to the
 # second many it prefers them, since they are linked sooner, unless they take many times the memory.
 _ALWAYS_HELD, _GLADLY_HELD, _MANY_TIMES = 1 << 21, 1 << 25, 8
+_TIE = 2.0**-50  # sums of floats that differ by less than this share, a few roundings, are equal
 _FIRST_SLICES, _VERTICES_PER_SLICE = 8, 4  # what the search gets for the clique numbers
 
 
@@ -194,7 +194,7 @@ def _as_good_as_the_incumbent(problem: Problem) -> Wanted:
     size, weight = len(problem.fixed) + len(problem.incumbent.best or ()), int(problem.incumbent.weight)
     if problem.request.weights is None:
         return Wanted(LIST_MAXIMAL, size)
-    leeway = 0 if problem.power is None else int(weight * _TIE) + size  # each float has been rounded up
+    leeway = 0 if problem.power == 0 else int(weight * _TIE) + size  # each float has been rounded up
     return Wanted(LIST_MAXIMAL, 0, weights=problem.weights, lightest=weight - leeway)
 
 

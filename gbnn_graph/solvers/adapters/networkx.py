@@ -55,7 +55,7 @@ def _convert(graph: Graph, request: Request) -> _Copy:
 
 
 def _maximal(rest: Any, budget: Budget) -> Iterator[list[int]]:
-    for clique in networkx.find_cliques(rest) if rest else [[]]:
+    for clique in networkx.find_cliques(rest, backend="networkx") if rest else [[]]:
         budget.check()
         yield clique
 
@@ -103,7 +103,7 @@ def _count(cliques: Iterator[list[int]], copy: _Copy, budget: Budget) -> Answer:
 
 
 def _of_size(rest: Any, size: int, budget: Budget) -> Iterator[list[int]]:
-    for clique in networkx.enumerate_all_cliques(rest):  # the smaller come first
+    for clique in networkx.enumerate_all_cliques(rest, backend="networkx"):  # the smaller come first
         budget.check()
         if len(clique) > size:
             return
