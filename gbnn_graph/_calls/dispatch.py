@@ -21,8 +21,16 @@ from gbnn_graph._runtime.vertex_sets import flaw, others, total
 from gbnn_graph._search.problem import as_independent_set, candidates, cut_down, settled
 from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.errors import InputError, LimitReached
-from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
-from gbnn_graph.graph.internal import Parts, has_parts, in_fixed_order, labels_of, partition_of
+from gbnn_graph.graph import Graph, PartiteGraph, as_partite
+from gbnn_graph.graph.internal import (
+    Parts,
+    converted,
+    has_parts,
+    in_fixed_order,
+    labels_of,
+    loops_of,
+    partition_of,
+)
 from gbnn_graph.solvers import auto
 from gbnn_graph.solvers.internal import resolve
 
@@ -57,9 +65,13 @@ def _indices(graph: Graph, name: str, labels: Vertices) -> tuple[int, ...]:
     return tuple(sorted(set(map(labels_of(graph).index, labels))))
 
 
-def _converted(G: Any, parts: Parts, task: Task) -> Graph:
+def _converted(G: Any, parts: Parts, task: Task, weight: Weight, with_all_attributes: bool) -> Graph:
+    """The graph with the attributes that the search reads. Its edges have none."""
+    if not isinstance(G, Graph):
+        named = weight, "subset" if parts is None and task.across_parts else parts
+        G = converted(G, None if with_all_attributes else [name for name in named if isinstance(name, str)])
     if parts is None and not task.across_parts:
-        return as_graph(G)
+        return G
     try:
         return as_partite(G, parts)
     except InputError as error:
@@ -68,7 +80,7 @@ def _converted(G: Any, parts: Parts, task: Task) -> Graph:
                 raise InputError(
                     f"{error}; for the cliques of {parts} vertices, write size={parts}"
                 ) from None
-            if parts is None and not has_parts(as_graph(G)):
+            if parts is None and not has_parts(G):
                 raise InputError(f"{error}; for the cliques of k vertices, write size=k") from None
         raise
 
@@ -84,6 +96,14 @@ def _row(task: Task, weight: Weight, size: int | None) -> Task:
     if weight is not None and not task.optimises:
         raise InputError(f"the task {task.name!r} takes no weight{'' if size is None else ' with a size'}")
     return task
+
+
+def _heeding_loops(graph: Graph, request: Request) -> Request:
+    """A vertex with a self-loop is in every cover, and in no independent set."""
+    loops = loops_of(graph).tolist()
+    if task_of(request).minimises:
+        return replace(request, containing=tuple(sorted({*request.containing, *loops})))
+    return replace(request, excluding=tuple(sorted({*request.excluding, *loops})))
 
 
 def _start(graph: Any, request: Request, given: Vertices) -> tuple[int, ...] | None:
@@ -131,8 +151,11 @@ def prepare(
         raise InputError(f"progress must be a function that takes a Result, not {progress!r}")
     chosen, start = resolve(solver), clock()
     try:
-        graph = _converted(G, None if size is not None else parts, task)
         weight = task.default_weight if weight is None else weight
+        # Another's solver may read any attribute, and so does the error for a vertex that is not in the
+        # graph.
+        needs_all = not is_auto(chosen) or not (type(containing) is tuple and not containing)
+        graph = _converted(G, None if size is not None else parts, task, weight, needs_all)
         request = Request(
             task.name,
             None if weight is None else weight_array(graph, weight, task.across_parts),
@@ -145,6 +168,8 @@ def prepare(
             None if max_size is None else whole_number("max_size", max_size),
             _indices(graph, "excluding", excluding),
         )
+        if task.kind != "clique" and len(loops_of(graph)):
+            request = _heeding_loops(graph, request)
         if initial is not None:
             request = replace(request, initial=_start(graph, request, initial))
         if request.excluding and not task.minimises and set(request.excluding).isdisjoint(request.containing):

@@ -72,11 +72,24 @@ def _checked(graph: Graph, values: Sequence[Any], across_parts: bool) -> Array:
     return np.fromiter(values, dtype, len(values))
 
 
+def _refuse_a_column_of_edges(graph: Graph, series: Any) -> None:
+    """The row numbers of a table of edges look like vertices, if those are numbers too."""
+    is_numbered = is_instance(series.index, "pandas", "RangeIndex") and len(series) > len(graph)
+    is_named_so = series.name in graph.edge_attribute_names and series.index.dtype.kind in "iu"
+    if is_numbered or is_named_so:
+        raise InputError(
+            f"weight is a Series of {len(series):,} rows that may be those of a table of edges, and the "
+            f"graph has {len(graph):,} vertices; for weights on edges use edge_weight, and if its index "
+            "does hold vertices, pass weight=series.to_dict()"
+        )
+
+
 def _in_vertex_order(graph: Graph, weight: Any) -> Sequence[Any]:
     """The values of a mapping, a pandas Series, a sequence or an array."""
     if isinstance(weight, Mapping):
         return _looked_up(graph, weight)
     if is_instance(weight, "pandas", "Series"):
+        _refuse_a_column_of_edges(graph, weight)
         if weight.index.has_duplicates:
             twice = weight.index[weight.index.duplicated()].tolist()[0]
             raise InputError(f"the index of the weights has the vertex {twice!r} more than once")
@@ -106,5 +119,9 @@ def weight_array(graph: Graph, weight: Weight, across_parts: bool) -> Array:
         return _checked(graph, _in_vertex_order(graph, weight), across_parts)
     key = f"weights {across_parts} {weight}"
     if key not in prepared_for(graph):
+        if weight in graph.edge_attribute_names and weight not in graph.attribute_names:
+            raise InputError(
+                f"{weight!r} is an attribute of the edges, and not of the vertices: use edge_weight"
+            )
         prepared_for(graph)[key] = _checked(graph, column_of(graph, weight), across_parts)
     return prepared_for(graph)[key]

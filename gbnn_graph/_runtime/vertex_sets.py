@@ -11,7 +11,7 @@ from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph._kernels.bits import pack, row_blocks, unpack
 from gbnn_graph._runtime.tasks import Task
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import Dense, adjacency_of
+from gbnn_graph.graph.internal import Dense, adjacency_of, loops_of
 
 
 def is_clique(graph: Graph, vertices: Sequence[int]) -> bool:
@@ -90,9 +90,10 @@ def flaw(graph: Graph, task: Task, vertices: Sequence[int]) -> str | None:
             return "is not a clique"
         return "is not maximal" if task.maximal and len(common_neighbors(graph, vertices)) else None
     valid = len(set(vertices)) == len(vertices) and all(0 <= v < len(graph) for v in vertices)
-    if task.minimises:
-        return None if valid and is_independent(graph, others(graph, vertices)) else "is not a vertex cover"
-    return None if valid and is_independent(graph, vertices) else "is not an independent set"
+    if valid:
+        apart = others(graph, vertices) if task.minimises else vertices
+        valid = is_independent(graph, apart) and not np.isin(loops_of(graph), apart).any()
+    return None if valid else f"is not {'a' if task.minimises else 'an'} {task.kind}"
 
 
 def total(weights: Array | None, vertices: Sequence[int]) -> int | float:

@@ -166,7 +166,8 @@ class Problem:
         if request.weights is not None and not self.task.across_parts:
             self.weights = request.weights[self.kept]
             if self.weights.dtype.kind == "f":
-                (self.weights, self.power), self._has_floats = scaling.whole_weights(self.weights), True
+                self._has_floats = True
+                self.weights, self.power = scaling.whole_weights(self.weights.astype(np.float64))
         self._subgraph = adjacency_of(graph) if len(self.kept) == len(graph) else None
         self.incumbent = Incumbent()
         if not self.task.across_parts:

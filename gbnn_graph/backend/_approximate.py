@@ -17,6 +17,7 @@ import networkx as nx
 
 from gbnn_graph.backend._graphs import as_networkx, can_weigh, searchable
 from gbnn_graph.cliques import solve
+from gbnn_graph.graph.internal import without_loops
 
 __all__ = ["large_clique_size", "max_clique", "maximum_independent_set", "min_weighted_vertex_cover"]
 
@@ -25,7 +26,7 @@ _NODES = 50_000
 
 def _largest(G: Any, task: str, their_method: Callable[..., set[Any]]) -> set[Any]:
     """A large clique or independent set. networkx's is within O(n / log(n)^2) times of the largest."""
-    result = solve(searchable(G), task=task, node_limit=_NODES)
+    result = solve(without_loops(searchable(G)), task=task, node_limit=_NODES)
     found, order = set(result.clique or ()), len(G)
     if len(found) * 4 * order >= (result.bound or order) * math.log2(order + 1) ** 2:
         return found

@@ -306,8 +306,8 @@ def maximum_independent_set(
     """Find a largest set of vertices of which no two are joined, or a heaviest one if `weight` is given.
 
     The default solver shrinks the graph by reduction rules, and branches on what is left. It takes linear
-    time on a forest and polynomial time on a bipartite graph, and exponential time at worst. Self-loops are
-    dropped, so a vertex that has one may be chosen.
+    time on a forest and polynomial time on a bipartite graph, and exponential time at worst. A vertex that
+    has a self-loop is joined to itself, so it is never chosen.
 
     Parameters
     ----------
@@ -369,7 +369,7 @@ def minimum_vertex_cover(
 ) -> tuple[Any, ...]:
     """Find a smallest set of vertices that meets every edge, or a lightest one if `weight` is given.
 
-    It is what `maximum_independent_set` leaves out. Self-loops are dropped, so they need no cover.
+    It is what `maximum_independent_set` leaves out. A vertex that has a self-loop is in every cover.
 
     Parameters
     ----------
@@ -411,6 +411,6 @@ def minimum_vertex_cover(
     )
     if (cover := finished(result).clique) is None:
         raise InputError(
-            "there is no such cover: excluding holds both ends of an edge, or a vertex of containing"
+            "there is no such cover: excluding holds every end of an edge, or a vertex of containing"
         )
     return cover

@@ -248,3 +248,32 @@ def test_progress_can_stop_a_listing_and_a_count(monkeypatch):
         listed.extend(gg.iter_cliques(graph, progress=lambda so_far: so_far.count > 100))
     assert (caught.value.result.count, caught.value.result.clique) == (len(listed), listed[-1])
     assert gg.solve(gg.generators.model_rb(50, seed=1), task="count", progress=bool).status == "time_limit"
+
+
+@pytest.mark.parametrize("solver", ["auto", "networkx"])
+@pytest.mark.parametrize("convert", [lambda graph: graph, gg.as_graph])
+def test_a_self_loop_is_in_every_cover_and_in_no_independent_set(convert, solver):
+    graph = convert(nx.Graph([("a", "b"), ("a", "a"), ("c", "c")]))
+    assert gg.minimum_vertex_cover(graph, solver=solver) == ("a", "c")
+    assert gg.minimum_vertex_cover(graph, weight=[9, 1, 9], solver=solver) == ("a", "c")
+    assert gg.maximum_independent_set(graph, weight=[9, 1, 9], solver=solver) == ("b",)
+    assert gg.solve(graph, task="independent-set", containing=["c"], solver=solver).status == "none"
+    assert gg.maximum_clique(graph, solver=solver) == ("a", "b")
+    with pytest.raises(gg.InputError, match="no such cover"):
+        gg.minimum_vertex_cover(graph, excluding=["c"], solver=solver)
+    with pytest.raises(gg.InputError, match="initial is not a vertex cover"):
+        gg.minimum_vertex_cover(graph, initial=["a"], solver=solver)
+
+
+@pytest.mark.parametrize("rows", [4, 5])
+def test_a_column_of_edges_is_not_taken_for_the_weights_of_vertices(rows):
+    import pandas as pd
+
+    frame = pd.DataFrame({"source": [0, 1, 2, 3, 0], "target": [1, 2, 3, 0, 2], "weight": [5, 1, 1, 1, 9]})[
+        :rows
+    ]
+    graph = gg.from_edges(frame)
+    for weight in frame.weight, frame.weight.sample(frac=1, random_state=1), "weight":
+        with pytest.raises(gg.InputError, match="edge_weight"):
+            gg.maximum_clique(graph, weight=weight)
+    assert gg.maximum_clique(graph, weight=pd.Series([1, 0, 0, 7])) == (0, 3)
