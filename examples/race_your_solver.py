@@ -2,11 +2,11 @@
 
 python examples/race_your_solver.py [FOLDER]
 
-The rows, the report and the plots go to FOLDER, or to a new temporary folder.
+The rows, the report and its LaTeX table go to FOLDER, which is race/ by default. So do the plots, with the
+extra gbnn-graph[plot]. For the paper, compile report.tex, or paste what `results.to_latex()` gives.
 """
 
 import sys
-import tempfile
 
 import networkx as nx
 
@@ -39,13 +39,11 @@ class IntegerSets:
 
 
 def main() -> None:
-    folder = sys.argv[1] if len(sys.argv) > 1 else tempfile.mkdtemp(prefix="race-")
+    folder = sys.argv[1] if len(sys.argv) > 1 else "race"
     graphs = {f"gnp-{n}": nx.gnp_random_graph(n, 0.5, seed=n) for n in (40, 60, 80, 100)}
     results = gg.bench.run(graphs, [IntegerSets(), "mcq", "networkx"], time_limit=2, repeats=3, out=folder)
-    for (instance, solver), summary in results.summaries.items():
-        time = summary.status if summary.solve_seconds is None else f"{1000 * summary.solve_seconds:.2f} ms"
-        print(f"{instance:8} {solver:13} size {summary.size}  {time:>10}  nodes {summary.nodes or '-'}")
-    print(f"report: {folder}/report.md")
+    print(results.to_latex())
+    print(f"The report is {folder}/report.md, and {folder}/report.tex compiles as it is.")
     sys.exit("\n".join(results.problems) or None)
 
 

@@ -111,8 +111,9 @@ def run(
         the default; ``"module:object"`` or ``"file.py:object"``; an object, such as a `Program`; or a mapping
         from names to any of these.
     out : path, optional
-        The folder for ``results.csv``, ``report.md`` and the plots. Runs that it holds are not done again.
-        Rows of a graph, a solver or a setting that has changed move to ``set-aside.csv``, with a warning.
+        The folder for ``results.csv``, ``report.md``, ``report.tex`` and the plots. Runs that it holds are
+        not done again. Rows of a graph, a solver or a setting that has changed move to ``set-aside.csv``,
+        with a warning.
     task : str, optional
         As for `solve`. The default is "first" with parts or a `size`, and "maximum" without.
     weight, size
@@ -217,7 +218,7 @@ def load(folder: str | os.PathLike[str]) -> Results:
 
 
 def report(folder: str | os.PathLike[str]) -> Results:
-    """Build a race's ``report.md`` and plots again, from its ``results.csv`` alone.
+    """Build a race's ``report.md``, ``report.tex`` and plots again, from its ``results.csv`` alone.
 
     Parameters
     ----------

@@ -1,4 +1,4 @@
-"""``report.md``, with its cactus plot and performance profile, made from the rows alone."""
+"""``report.md``, with its plots and its LaTeX table, made from the rows alone."""
 
 import contextlib
 import re
@@ -10,29 +10,25 @@ from typing import Any
 
 from gbnn_graph._support.files import REPORT, owned, replacing
 from gbnn_graph._support.reports import escape, figure, markdown_table, plain_label, series_style
+from gbnn_graph.bench import _latex
 from gbnn_graph.bench._results import Results, grouped
 from gbnn_graph.bench._rows import Question, Row
-from gbnn_graph.bench._tables import Standings, standings_of
-from gbnn_graph.errors import MissingExtraError
+from gbnn_graph.bench._tables import Standings, standings_of, title
+from gbnn_graph.errors import InputError, MissingExtraError
 
 _Series = Mapping[str, Mapping[str, float]]  # for each solver, a number for each instance that it answered
+_LATEX = "report.tex"
 _SIZE = (7.0, 3.9)
-_TITLES = {
-    "first": "One clique",
-    "count": "Counting cliques",
-    "heaviest": "Heaviest clique",
-    "maximum": "Maximum clique",
-    "maximal": "Counting maximal cliques",
-    "independent-set": "Maximum independent set",
-    "vertex-cover": "Minimum vertex cover",
-}
 _MARK = "<!-- Made by gbnn-graph bench from results.csv, and replaced by the next race. -->"
 _METHOD = """\
 Each run is in a warm worker process, on a new copy of the graph. Reading the file, compiling and loading \
 kernels are outside the clock. *Build* is the conversion to a solver's own structures, as that solver \
-reports it, and *search* is the rest. Both are wall times, and *CPU* is the CPU time of the two together, \
-over all threads and child processes. The time limit, the ranking and the plots are on search time. A run of \
-under 10 ms is timed several times after a warm-up, and its median is taken. An answer that comes after the \
+reports it, and *search* is the rest. \
+A solver with one thread is compared by the search's share of its CPU time, child processes \
+included, which other jobs on the machine do not stretch. One with more threads, or one that only waits, is \
+compared by wall time. The time limit is on the search's wall time. The solvers take turns through the \
+repeats. A run of under 10 ms is timed several times after a warm-up, and its median is taken. \
+An answer that comes after the \
 limit counts as timed out."""
 
 
@@ -77,12 +73,6 @@ def _profile_plot(paths: Sequence[Path], ratios: _Series, instances: int) -> Non
         _finish(drawn, axes, ratios)
 
 
-def title(question: Question) -> str:
-    task = question.traits
-    among = " across the parts" * task.across_parts if question.size is None else f" of size {question.size}"
-    return _TITLES[task.name] + among + ", by weight" * (question.weighted and not task.default_weight)
-
-
 def _suffix(question: Question) -> str:
     """What tells the plots of one question from those of another."""
     task, weighted, size = question
@@ -93,16 +83,22 @@ def _plot_paths(folder: Path, name: str) -> list[Path]:
     return [folder / f"{name}.{kind}" for kind in ("png", "pdf")]
 
 
-def owning(folder: Path) -> contextlib.AbstractContextManager[str]:
+@contextlib.contextmanager
+def owning(folder: Path) -> Iterator[str]:
     """Own the folder for a race, and give the text of its earlier report."""
-    return owned(folder, _MARK, "a race")
+    with owned(folder, _MARK, "a race") as earlier:
+        table = folder / _LATEX
+        if table.is_dir() or (table.exists() and not table.read_bytes().startswith(_latex.MARK.encode())):
+            raise InputError(f"{table} is in the way, and is not from a race; choose another folder")
+        yield earlier
 
 
 def remove_report(folder: Path, text: str) -> None:
-    """Take away the report with this text and its plots, so that they never stand beside other rows."""
+    """Take away the report with this text and all its files, so that they never stand beside other rows."""
     for name in re.findall(r"(?m)^!\[[\w ]+\]\(((?:cactus|profile)[\w-]*)\.png\)$", text):
         for plot in _plot_paths(folder, name):
             plot.unlink(missing_ok=True)
+    (folder / _LATEX).unlink(missing_ok=True)
     (folder / REPORT).unlink(missing_ok=True)
 
 
@@ -177,8 +173,10 @@ def _task(folder: Path, standings: Standings, suffix: str) -> Iterator[str]:
     if not standings.solvers:
         return
     yield markdown_table(*standings.ranking())
+    yield from map(escape, standings.close_calls())
     yield (
-        "*Fastest* counts the instances on which no solver was faster. *Slowdown* is the geometric mean of a "
+        "*Fastest* counts the instances on which a solver beat all others by more than the spread of the "
+        "repeats. *Slowdown* is the geometric mean of a "
         "solver's time over the best time, on only the instances that it answered; *with build* is the "
         "same for build and search together."
     ) + " *PAR-2* is its mean time, with twice the limit for each that it did not." * bool(standings.limit)
@@ -192,7 +190,12 @@ def _task(folder: Path, standings: Standings, suffix: str) -> Iterator[str]:
             "counts those. A bound is the value that the solver proved no answer to beat."
         )
         yield standings.answers()
-    yield from ("### Search time in milliseconds", standings.times())
+    yield "### Search time in milliseconds"
+    yield (
+        f"{standings.clocks()} The best is bold, and ≈ marks a lead that is too close to call. "
+        f"[{_LATEX}]({_LATEX}) has the table in LaTeX."
+    )
+    yield standings.times()
     if nodes := standings.nodes():
         yield "### Nodes"
         yield "Recursive calls, as each algorithm defines them. ≥ marks a search that was stopped."
@@ -205,5 +208,7 @@ def write_report(folder: Path, results: Results) -> None:
     for standings in everything:
         blocks.append(f"## {title(standings.question)}")
         blocks += _task(folder, standings, _suffix(standings.question) * (len(everything) > 1))
-    with replacing(folder / REPORT) as stream:
+    with replacing(folder / _LATEX) as stream:
+        stream.write(_latex.latex(everything, document=True).encode())
+    with replacing(folder / REPORT) as stream:  # last, so that all it links to is there
         stream.write(("\n\n".join([*blocks, *_setup(results)]) + "\n").encode())

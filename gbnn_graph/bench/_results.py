@@ -4,14 +4,15 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.checks import plural
 from gbnn_graph._support.pickles import may_gain_fields
 from gbnn_graph._support.text import to_digits
+from gbnn_graph._support.timings import WAITING_SHARE
 from gbnn_graph.bench._rows import ANSWERED, Row
 
 _Item = TypeVar("_Item")
@@ -45,7 +46,7 @@ class Summary:
     size, count, nodes, weight, bound : number or None
         Of that run.
     solve_seconds, build_seconds, cpu_seconds : float or None
-        Medians, or None unless the status is "solved" or "none".
+        Medians of the rows' times, or None unless the status is "solved" or "none".
     fastest_seconds, slowest_seconds : float or None
         The spread of the search times. The slowest is infinite if a repeat gave no answer.
     repeats : int
@@ -139,7 +140,7 @@ def _disagreement(rows: Sequence[Row], disputed: Sequence[Row]) -> str:
 
 def _cpu_share(row: Row) -> float | None:
     """A run's CPU time over its wall time, if it is long enough for that to mean something."""
-    wall = (row.solve_seconds or 0) + (row.build_seconds or 0)
+    wall = _wall_seconds(row)
     return None if row.cpu_seconds is None or max(wall, row.cpu_seconds) < _NOISE else row.cpu_seconds / wall
 
 
@@ -148,7 +149,7 @@ def _clock_warnings(solver: str, rows: Sequence[Row]) -> Iterator[str]:
     waited = [row for row, share in shares.items() if share < _LEAST_SHARE]
     spread = [row for row, share in shares.items() if share > _MOST_SHARE * row.threads_used]
     for odd, extreme, cause in (
-        (waited, min, "it waited, or the machine was busy"),
+        (waited, min, "it waited, or the machine was busy, and time limits are on wall time"),
         (spread, max, "it used more threads than it was given"),
     ):
         if odd:
@@ -161,6 +162,27 @@ def _clock_warnings(solver: str, rows: Sequence[Row]) -> Iterator[str]:
 
 def _seconds(row: Row) -> float:
     return row.solve_seconds if row.status in ANSWERED and row.solve_seconds is not None else math.inf
+
+
+def _wall_seconds(row: Row) -> float:
+    return (row.solve_seconds or 0) + (row.build_seconds or 0)
+
+
+def goes_by_cpu(repeats: Sequence[Row]) -> bool:
+    """Whether a solver's runs on one instance are compared by CPU time, which other jobs do not stretch.
+
+    They are if it has one thread, unless it only waits in all of them, so that its work is not on that clock.
+    """
+    return any(
+        row.threads_used == 1 and (row.cpu_seconds or 0) > WAITING_SHARE * _wall_seconds(row)
+        for row in repeats
+    )
+
+
+def charged_share(row: Row, by_cpu: bool) -> float:
+    """The factor from a run's wall times to those that are compared. Build and search share its CPU time."""
+    wall = _wall_seconds(row)
+    return row.cpu_seconds / wall if by_cpu and row.cpu_seconds and wall else 1.0
 
 
 def _summary(rows: Sequence[Row], disputed: Sequence[Row]) -> Summary:
@@ -212,14 +234,17 @@ class Results:
         return grouped(self.rows, lambda row: row.instance)
 
     @cached_property
+    def _repeats(self) -> dict[tuple[str, str], list[Row]]:
+        return grouped(self.rows, lambda row: (row.instance, row.solver))
+
+    @cached_property
     def _disputed(self) -> dict[str, list[Row]]:
         return {name: _contradicted(rows) for name, rows in self._instances.items()}
 
     @cached_property
     def summaries(self) -> dict[tuple[str, str], Summary]:
         """A `Summary` for each pair (instance, solver)."""
-        runs = grouped(self.rows, lambda row: (row.instance, row.solver))
-        return {pair: _summary(rows, self._disputed[pair[0]]) for pair, rows in runs.items()}
+        return {pair: _summary(rows, self._disputed[pair[0]]) for pair, rows in self._repeats.items()}
 
     @cached_property
     def problems(self) -> tuple[str, ...]:
@@ -233,3 +258,69 @@ class Results:
         """A line for each solver whose CPU time does not fit its wall time, so that its times may mislead."""
         runs = grouped(self.rows, lambda row: row.solver)
         return tuple(line for solver, rows in runs.items() for line in _clock_warnings(solver, rows))
+
+    def to_pandas(self) -> Any:
+        """The runs as a DataFrame, with a column for each field of `Row`. It needs pandas.
+
+        A run that did not finish has no time: all its seconds are NaN. So are those of a run that others
+        contradict, whose status is "disputed". One more column, ``compared_seconds``, has the search time
+        that the report compares, which is CPU time for a solver with one thread.
+
+        Returns
+        -------
+        pandas.DataFrame
+
+        Examples
+        --------
+        >>> import gbnn_graph as gg
+        >>> frame = gg.bench.run({"edge": gg.Graph("ab", ["ab"])}, ["networkx"]).to_pandas()
+        >>> frame[["instance", "solver", "status", "size"]]
+          instance    solver  status  size
+        0     edge  networkx  solved     2
+        """
+        import pandas
+
+        by_cpu = {pair: goes_by_cpu(rows) for pair, rows in self._repeats.items()}
+        columns = {field.name: [getattr(row, field.name) for row in self.rows] for field in fields(Row)}
+        columns["status"] = ["disputed" if r in self._disputed[r.instance] else r.status for r in self.rows]
+        columns["compared_seconds"] = [
+            _seconds(row) * charged_share(row, by_cpu[row.instance, row.solver]) for row in self.rows
+        ]
+        frame = pandas.DataFrame(columns, dtype=object)
+        for name, values in columns.items():
+            if name.endswith("_seconds"):
+                frame[name] = frame[name].where(frame["status"].isin(ANSWERED)).astype(float)
+            elif all(value is None or type(value) is int for value in values):
+                if all(abs(value or 0) < 2**63 for value in values):  # a larger count stays an exact object
+                    frame[name] = frame[name].astype("Int64" if None in values else "int64")
+            else:
+                frame[name] = pandas.Series(values)
+        return frame
+
+    def to_latex(self, *, document: bool = False) -> str:
+        r"""The search times as a LaTeX table, with a row for each instance and a column for each solver.
+
+        The best time of a row is bold, and a dagger marks a lead that is too close to call. A run that did
+        not finish has no time, but a word on how it ended. Each task of the race has a table of its own.
+
+        Parameters
+        ----------
+        document : bool
+            Give a whole document, as in the race's ``report.tex``. Otherwise it is a ``table`` environment
+            for a paper of yours, which needs no package.
+
+        Returns
+        -------
+        str
+
+        Examples
+        --------
+        >>> import gbnn_graph as gg
+        >>> table = gg.bench.run({"p_2": gg.Graph("ab", ["ab"])}, ["networkx"]).to_latex()
+        >>> r"p\_2 & \textbf{" in table
+        True
+        """
+        from gbnn_graph.bench._latex import latex
+        from gbnn_graph.bench._tables import standings_of
+
+        return latex(standings_of(self), document)

@@ -3,22 +3,48 @@
 import math
 from collections import Counter
 from collections.abc import Callable, Iterator
-from statistics import geometric_mean
+from itertools import pairwise
+from statistics import geometric_mean, median
 
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.reports import Markdown, markdown_table
 from gbnn_graph._support.text import to_digits
-from gbnn_graph.bench._results import Results, Summary, falls_short, grouped, merit_of, value_of
-from gbnn_graph.bench._rows import ANSWERED, Question, question_of
+from gbnn_graph._support.timings import TOO_CLOSE, Timing
+from gbnn_graph.bench._results import (
+    Results,
+    Summary,
+    charged_share,
+    falls_short,
+    goes_by_cpu,
+    grouped,
+    merit_of,
+    value_of,
+)
+from gbnn_graph.bench._rows import ANSWERED, Question, Row, question_of
 
 _Times = dict[str, dict[str, float]]  # by solver, and then by instance
 _TICK = 1e-7  # seconds: no time is taken to be shorter, so that ratios exist
-_ENDINGS = {
+ENDINGS = {
     "time_limit": "timed out",
     "memory_limit": "out of memory",
     "node_limit": "node limit",
     "failed": "gave up",
 } | {status: status for status in ("crashed", "error", "wrong", "disputed", "unsupported")}
+_TITLES = {
+    "first": "One clique",
+    "count": "Counting cliques",
+    "heaviest": "Heaviest clique",
+    "maximum": "Maximum clique",
+    "maximal": "Counting maximal cliques",
+    "independent-set": "Maximum independent set",
+    "vertex-cover": "Minimum vertex cover",
+}
+
+
+def title(question: Question) -> str:
+    task = question.traits
+    among = " across the parts" * task.across_parts if question.size is None else f" of size {question.size}"
+    return _TITLES[task.name] + among + ", by weight" * (question.weighted and not task.default_weight)
 
 
 def digits(number: float | None) -> str:
@@ -65,6 +91,17 @@ def _over_best(seconds: _Times) -> _Times:
     return {name: {key: time / best[key] for key, time in own.items()} for name, own in seconds.items()}
 
 
+def _timing(repeats: list[Row], with_build: bool = False) -> Timing:
+    """The times that are compared. A run that was stopped would have taken at least the time that it had."""
+    by_cpu, had = goes_by_cpu(repeats), []
+    for row in repeats:
+        wall = (row.solve_seconds or 0) + (row.build_seconds or 0) * with_build
+        had.append(max(wall * charged_share(row, by_cpu), _TICK))
+    needed = [time if row.status in ANSWERED else math.inf for row, time in zip(repeats, had, strict=True)]
+    timed = (time for row, time in zip(repeats, had, strict=True) if row.status in (*ANSWERED, "time_limit"))
+    return Timing(median(needed), min(timed, default=math.inf), max(needed), len(repeats) > 1)
+
+
 class Standings:
     """How the solvers did on one question. Those that cannot do it at all are only listed, in `unable`."""
 
@@ -76,15 +113,45 @@ class Standings:
         everyone = grouped(self.cells.values(), lambda summary: summary.solver)
         self.unable = [name for name, own in everyone.items() if all(s.status == "unsupported" for s in own)]
         self.solvers = {name: own for name, own in everyone.items() if name not in self.unable}
+        self._repeats = grouped(results.rows, lambda row: (row.instance, row.solver))
+        self._timings = {pair: _timing(self._repeats[pair]) for pair in self.cells}
         self.seconds = {
-            name: {s.instance: max(s.solve_seconds, _TICK) for s in own if s.solve_seconds is not None}
+            name: {s.instance: self._timings[s.instance, name].value for s in own if s.status in ANSWERED}
             for name, own in self.solvers.items()
         }
+        self.leaders = {instance: self._leaders(instance) for instance in self.instances}
         self.ratios = _over_best(self.seconds)
         self._most = {name: max(map(merit_of, self._on(name)), default=0) for name in self.instances}
         # Where an optimum was not proved, what each solver found is a result of its own.
         unproved = (s.size is not None and s.status not in ANSWERED for s in self.cells.values())
         self.by_answers = question.traits.optimises and any(unproved)
+
+    def _leaders(self, instance: str) -> list[str]:
+        """The fastest solver on an instance, and those that it does not clearly beat."""
+        answered = [name for name in self.solvers if instance in self.seconds[name]]
+        if not answered:
+            return []
+        best = min(self._timings[instance, name] for name in answered)
+        rivals = (s.solver for s in self._on(instance) if s.status in ANSWERED or self._was_starved(s))
+        return [name for name in rivals if not best.beats(self._timings[instance, name])]
+
+    def _was_starved(self, summary: Summary) -> bool:
+        """Whether a solver reached the limit with less CPU time than another needed for its answer."""
+        others = (own[summary.instance] for own in self.seconds.values() if summary.instance in own)
+        had = self._timings[summary.instance, summary.solver].least
+        return summary.status == "time_limit" and had < min(others)
+
+    def is_close(self, instance: str) -> bool:
+        return len(self.leaders[instance]) > 1
+
+    def clocks(self) -> str:
+        """A sentence on which clock the compared times are from."""
+        on_wall = [
+            not goes_by_cpu(self._repeats[pair]) for pair, s in self.cells.items() if s.status in ANSWERED
+        ]
+        if all(on_wall) or not any(on_wall):
+            return f"They are {'wall' if any(on_wall) else 'CPU'} times."
+        return "They are CPU times, but wall times where a solver had several threads or only waited."
 
     def _is_best(self, summary: Summary) -> bool:
         return summary.size is not None and not falls_short(merit_of(summary), self._most[summary.instance])
@@ -93,23 +160,49 @@ class Standings:
         times, tried = self.seconds[solver].values(), len(self.solvers[solver])
         return (sum(times) + 2 * (self.limit or 0) * (tried - len(times))) / tried
 
+    def _score(self, solver: str) -> tuple[int, int]:
+        """What ranks a solver before its time does: the instances answered, and then the best answers."""
+        return len(self.seconds[solver]), sum(map(self._is_best, self.solvers[solver])) * self.by_answers
+
+    def _ranked(self) -> list[str]:
+        return sorted(self.solvers, key=lambda name: (self._score(name), -self._par2(name)), reverse=True)
+
+    def _total(self, solver: str) -> Timing:
+        """Over the instances that a solver answered."""
+        values, least, most, repeated = zip(
+            *(self._timings[i, solver] for i in self.seconds[solver]), strict=True
+        )
+        return Timing(sum(values), sum(least), sum(most), all(repeated))
+
+    def close_calls(self) -> list[str]:
+        """A sentence for each two neighbours in the ranking whose order the spread could reverse."""
+        return [
+            f"The order of {one} and {other} is {TOO_CLOSE}."
+            for one, other in pairwise(self._ranked())
+            if self.seconds[one]
+            and self._score(one) == self._score(other)
+            and self._total(one).is_close_to(self._total(other))
+        ]
+
     def ranking(self) -> tuple[list[str], list[list[str]]]:
         """A header and a line for each solver, by instances answered, by best answers, and then by time."""
         seen = {summary.status for own in self.solvers.values() for summary in own}
-        endings = [status for status in _ENDINGS if status in seen or status == "time_limit"]
-        header = ["solver", "answered", *["best found"] * self.by_answers, *(_ENDINGS[e] for e in endings)]
-        header += ["fastest", "slowdown", "with build"]
-        bests = {name: sum(map(self._is_best, own)) * self.by_answers for name, own in self.solvers.items()}
+        endings = [status for status in ENDINGS if status in seen or status == "time_limit"]
+        header = ["solver", "answered", *["best found"] * self.by_answers, *(ENDINGS[e] for e in endings)]
+        close = any(map(self.is_close, self.instances))
+        header += ["fastest", *[TOO_CLOSE] * close, "slowdown", "with build"]
         totals = {
-            name: {key: time + (self.cells[key, name].build_seconds or 0) for key, time in own.items()}
+            name: {key: _timing(self._repeats[key, name], with_build=True).value for key in own}
             for name, own in self.seconds.items()
         }
         scores = self.ratios, _over_best(totals)
         lines = []
-        for name in sorted(self.solvers, key=lambda s: (-len(self.seconds[s]), -bests[s], self._par2(s))):
+        for name in self._ranked():
             ratios, statuses = [*self.ratios[name].values()], Counter(s.status for s in self.solvers[name])
             means = [digits(geometric_mean(score[name].values())) if ratios else "" for score in scores]
-            counts = [bests[name]] * self.by_answers + [*(statuses[e] for e in endings), ratios.count(1.0)]
+            shared = [self.is_close(key) for key, leaders in self.leaders.items() if name in leaders]
+            counts = [self._score(name)[1]] * self.by_answers + [statuses[e] for e in endings]
+            counts += [shared.count(False), *[shared.count(True)] * close]
             par2 = [digits(self._par2(name))] if self.limit else []
             lines.append([name, f"{len(ratios)} of {statuses.total()}", *map(str, counts), *means, *par2])
         return header + ["PAR-2 (s)"] * bool(self.limit), lines
@@ -143,9 +236,10 @@ class Standings:
 
         def cell(summary: Summary) -> str:
             if summary.solve_seconds is None:
-                return _ENDINGS[summary.status]
-            fastest = self.ratios[summary.solver][summary.instance] == 1
-            return _bold(_milliseconds(summary.solve_seconds), fastest)
+                return ENDINGS[summary.status]
+            time = _milliseconds(self.seconds[summary.solver][summary.instance])
+            leads = summary.solver in self.leaders[summary.instance]
+            return _bold("≈ " * (leads and self.is_close(summary.instance)) + time, leads)
 
         return self._grid(list(self.solvers), cell)
 
@@ -154,7 +248,7 @@ class Standings:
 
         def cell(summary: Summary) -> str:
             if summary.size is None:
-                return _ENDINGS.get(summary.status, summary.status)
+                return ENDINGS.get(summary.status, summary.status)
             proof = "" if summary.bound is None else f" (bound {_in_full(summary.bound)})"
             proof = {"solved": " (proved)", "disputed": " (disputed)"}.get(summary.status, proof)
             return Markdown(_bold(_in_full(value_of(summary)), self._is_best(summary)) + proof)
@@ -169,12 +263,13 @@ class Standings:
     def _details(self, spread: bool) -> Iterator[list[str]]:
         for instance in self.instances:
             for number, s in enumerate(self._on(instance)):
-                span = f"{_milliseconds(s.fastest_seconds)} to {_milliseconds(s.slowest_seconds)}"
-                rate = s.nodes / s.solve_seconds / 1e6 if s.nodes and s.solve_seconds else None
+                timing, answered = self._timings[instance, s.solver], s.status in ANSWERED
+                span = f"{_milliseconds(timing.least)} to {_milliseconds(timing.most)}" if answered else ""
+                rate = s.nodes / timing.value / 1e6 if s.nodes and answered else None
                 yield [
-                    *("" if number else instance, s.solver, _ENDINGS.get(s.status, s.status), _answer(s)),
-                    *(_milliseconds(s.solve_seconds), *[span * (s.status in ANSWERED)] * spread),
-                    *map(_milliseconds, (s.build_seconds, s.cpu_seconds)),
+                    *("" if number else instance, s.solver, ENDINGS.get(s.status, s.status), _answer(s)),
+                    *(_milliseconds(timing.value if answered else None), *[span] * spread),
+                    *map(_milliseconds, (s.solve_seconds, s.build_seconds, s.cpu_seconds)),
                     *(_bounded(s.nodes, s), digits(rate)),
                 ]
 
@@ -182,7 +277,7 @@ class Standings:
         """Times and nodes side by side."""
         spread = any(summary.repeats > 1 for summary in self.cells.values())
         header = ["instance", "solver", "status", "answer", "search (ms)", *["spread (ms)"] * spread]
-        header += ["build (ms)", "CPU (ms)", "nodes", "nodes/µs"]
+        header += ["wall: search (ms)", "build (ms)", "CPU: both (ms)", "nodes", "nodes/µs"]
         return markdown_table(header, self._details(spread), left=3)
 
 

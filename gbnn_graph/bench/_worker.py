@@ -32,6 +32,8 @@ Outcome = dict[str, Any]  # some of a row's fields
 
 _SHORT = 0.01  # seconds: below this one timing says little
 _SAMPLING = 0.02  # seconds, for all the timings of a short run
+_PATIENCE = 0.2  # seconds of wall time, which a busy machine may stretch those timings to
+_UNDISTURBED = 0.9  # the share of its wall time that a timing has as CPU time if no other job cut in
 _MAX_SAMPLES = 25
 _COLD = 1.0  # seconds: beyond this, what a first call costs besides compiling is lost in the noise
 _FAULTS = (
@@ -74,6 +76,24 @@ def _cpu_seconds() -> float:
     return process_time() + children.ru_utime + children.ru_stime
 
 
+def _charged_cpu(cpu: float, wall: float, timed: float) -> float:
+    """Of the CPU time of a call, the part that belongs to the `timed` seconds of its wall time.
+
+    The call also checks and labels, which are not charged. Another job may have cut in anywhere, so the timed
+    part gets all the CPU time that it had room for.
+    """
+    return min(cpu, timed * max(1.0, cpu / wall))
+
+
+def _typical(samples: list[Outcome]) -> Outcome:
+    """The timing with the median search time, among those that were not disturbed if there are any."""
+    clean = [
+        s for s in samples if s["cpu_seconds"] >= _UNDISTURBED * (s["solve_seconds"] + s["build_seconds"])
+    ]
+    ranked = sorted(clean or samples, key=lambda outcome: outcome["solve_seconds"])
+    return {**ranked[len(ranked) // 2], "samples": len(samples)}
+
+
 def _arguments(question: Question) -> dict[str, Any]:
     """The question as arguments of `solve`."""
     return {"task": question.task, "weight": "weight" if question.weighted else None, "size": question.size}
@@ -85,12 +105,15 @@ class _SharedStopwatch(Stopwatch):
     def __init__(self, tell: Callable[[str], None]) -> None:
         super().__init__()
         self._tell, self.pauses = tell, 0
+        self.cpu_while_stopped = 0.0
 
     def stopped(self) -> None:
         self.pauses += 1
+        self.cpu_while_stopped -= _cpu_seconds()
         self._tell(PAUSE)
 
     def started(self) -> None:
+        self.cpu_while_stopped += _cpu_seconds()
         self._tell(RESUME)
 
 
@@ -155,12 +178,15 @@ class _Runner:
         self.tell({SO_FAR: self._found(question, result)})
         return result.solve_seconds >= limit
 
+    def _cpu_clock(self) -> float:
+        return _cpu_seconds() - self._stopwatch.cpu_while_stopped
+
     def _sample(self, question: Question, **options: Any) -> Outcome:
         graph = pickle.loads(self._pickled)  # a new one, on which no solver has left anything
-        cpu, wall = _cpu_seconds(), perf_counter()
+        cpu, wall = self._cpu_clock(), perf_counter()
         result = solve(graph, **_arguments(question), **options)
-        # The call also compiles and labels, which are not charged, so its CPU time is cut in proportion.
-        cpu = (_cpu_seconds() - cpu) * (result.solve_seconds + result.build_seconds) / (perf_counter() - wall)
+        cpu, wall = self._cpu_clock() - cpu, perf_counter() - wall
+        cpu = _charged_cpu(cpu, wall, result.solve_seconds + result.build_seconds)
         times = {"solve_seconds": result.solve_seconds, "build_seconds": result.build_seconds}
         seconds = {name: round(float(value), 9) for name, value in {**times, "cpu_seconds": cpu}.items()}
         return {"status": str(result.status), **self._found(question, result), **seconds}
@@ -177,18 +203,18 @@ class _Runner:
         for _ in range(2):
             gc.collect()
             self.tell(START)
-            before, start = (self._stopwatch.pauses, len(sys.modules)), perf_counter()
+            before, start, cpu = (self._stopwatch.pauses, len(sys.modules)), perf_counter(), _cpu_seconds()
             outcome = sample()
-            wall = perf_counter() - start
+            wall, cpu = perf_counter() - start, _cpu_seconds() - cpu
             if before == (self._stopwatch.pauses, len(sys.modules)) or outcome["solve_seconds"] > _COLD:
                 break
-        if wall >= _SHORT or outcome["status"] not in ANSWERED:
+        work = min(wall, cpu)  # what the run takes when no other job cuts in
+        if work >= _SHORT or wall >= _PATIENCE or outcome["status"] not in ANSWERED:
             return outcome
-        samples, stop = [sample()], perf_counter() + _SAMPLING - wall
-        while len(samples) < _MAX_SAMPLES and perf_counter() + wall < stop:
+        samples, stop = [sample()], perf_counter() + _PATIENCE
+        while len(samples) < _MAX_SAMPLES and (len(samples) + 1) * work < _SAMPLING and perf_counter() < stop:
             samples.append(sample())
-        samples.sort(key=lambda outcome: outcome["solve_seconds"])
-        return {**samples[len(samples) // 2], "samples": len(samples)}
+        return _typical(samples)
 
 
 def serve(handle: int) -> None:

@@ -3,7 +3,6 @@
 It is not for users, and may change in any release.
 """
 
-from gbnn_graph.bench._report import title
-from gbnn_graph.bench._tables import standings_of
+from gbnn_graph.bench._tables import standings_of, title
 
 __all__ = ["standings_of", "title"]

@@ -132,7 +132,11 @@ def test_without_matplotlib_there_are_tables_and_the_extra_is_named(tmp_path, ki
     assert outcome.code == 0
     assert "gbnn-graph[plot]" in outcome.err
     assert outcome.out.count("1 of 1") == 2
-    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == ["report.md", "results.csv"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        "report.md",
+        "report.tex",
+        "results.csv",
+    ]
     assert "| said " in (tmp_path / "out/report.md").read_text(encoding="utf-8")
 
 
