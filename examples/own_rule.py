@@ -1,6 +1,6 @@
 """Write a retrieval rule, watch it step, and measure it against the library's own.
 
-It needs the extra gbnn-graph[plot], and writes steps.png and the folder own-rule/.
+It needs the extra gbnn-graph[plot], and writes steps.png and the folders by-stored/ and by-erased/.
 """
 
 import numpy as np
@@ -38,11 +38,11 @@ def main():
         gg.draw(memory, active=state, probe=probe, ax=ax, title=f"Step {step}")
     figure.savefig("steps.png", dpi=150)
 
-    methods, loads = ["sum-of-max", DropWeakest(), "likeliest"], [200, 300, 400, 500, 600]
-    report = gg.experiments.curve(
-        methods, clusters=8, size=32, stored=loads, erased=5, probes=300, out="own-rule"
-    )
-    print(report.text)
+    methods = ["sum-of-max", DropWeakest(), "likeliest"]
+    sizes = {"clusters": 8, "size": 32, "probes": 300}
+    filling = gg.experiments.curve(methods, **sizes, stored=range(200, 601, 100), erased=5, out="by-stored")
+    erasing = gg.experiments.curve(methods, **sizes, stored=400, erased=range(1, 7), out="by-erased")
+    print(filling.text, erasing.text, sep="\n")
 
 
 if __name__ == "__main__":

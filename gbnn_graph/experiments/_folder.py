@@ -21,8 +21,9 @@ _OPENING = f"""{_TITLE}
 
 The paper is Yao, Gripon and Rabbat, *Improving Sparse Associative Memories by Escaping from Bogus Fixed
 Points*. A probe is retrieved when its whole message comes back. Every 500 probes have a new random memory,
-and all methods get the same ones. The intervals take the probes as independent. A time is that of the step
-after sum-of-max, over a batch: the fastest of up to three runs, or one run if quick."""
+and all methods get the same ones. The intervals take the probes as independent. A time is the CPU time of the
+step after sum-of-max, over a batch: the fastest of up to three runs, in which the methods take turns. Two
+times are too close to call where the spread of those runs covers their difference."""
 _HEADING = re.compile(r"^(?=## \w+: )", re.MULTILINE)
 _PICTURES = ("png", "pdf")
 

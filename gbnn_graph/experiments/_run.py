@@ -142,6 +142,9 @@ def run_studies(chosen: dict[str, Any], settings: Settings, out: Any, executor: 
             ]
             sections.append("\n\n".join(filter(None, paragraphs)))
             if folder:
+                # The earlier section goes first, so that it never stands beside other rows.
+                if folder.sections.pop(name, None):
+                    folder.write_report((*NAMES, "curve"))
                 folder.write_rows(name, rows)
                 folder.write_figure(name, None if undrawn else study.draw, rows)
                 folder.sections[name] = sections[-1]
@@ -179,7 +182,7 @@ def run(
         that an earlier run left there are kept, unless they are run again. Without the extra ``plot`` there
         is a warning and no figure.
     quick : bool
-        Take 500 probes where the paper takes thousands, and time each batch once.
+        Take 500 probes where the paper takes thousands, and time a slow batch only once.
     seed : int
         With the sizes, it decides everything but the times.
     probes : int, optional
@@ -199,7 +202,7 @@ def run(
         Run the batches there. Its workers need this package and the same extras, but no shared disk. Threads
         share a solver object. "mcqd-cpp" always runs in the caller, which must then be the main thread.
     progress : callable, optional
-        Called with an experiment's name, its batches that are done, and their total.
+        Called with an experiment's name, its runs of a batch that are done, and their total.
 
     Returns
     -------

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import escape
+from gbnn_graph._support.timings import TOO_CLOSE, Timing
 from gbnn_graph.theory.internal import wilson_interval
 
 RATE = "Retrieved, % (95% interval)"
@@ -55,14 +57,20 @@ class Score(NamedTuple):
     probes: int
     rate: Estimate
     calls: Estimate | None
+    repeated: bool  # whether every batch was timed more than once
     filtering: float
     building: float
     searching: float
+    spread: float  # how much longer than `time` the slowest runs took
 
     @property
     def time(self) -> float:
         """Of the whole step after sum-of-max."""
         return self.building + self.searching
+
+    def timing(self, search_alone: bool = False) -> Timing:
+        time = self.searching if search_alone else self.time
+        return Timing(time, time, time + (self.spread * time / self.time if time else 0), self.repeated)
 
     def cells(self) -> list[str]:
         """The rate, the calls and the time."""
@@ -76,7 +84,8 @@ def scores(rows: Array) -> dict[str, Score]:
             len(own),
             Estimate.percent(own["correct"].sum(), len(own)),
             Estimate.median(own["calls"]) if own["calls"].min() >= 0 else None,
-            *(1e6 * float(own[f"{step}_seconds"].mean()) for step in ("filter", "build", "search")),
+            bool(own["spread_seconds"].all()),
+            *(1e6 * float(own[f"{step}_seconds"].mean()) for step in ("filter", "build", "search", "spread")),
         )
         for method, own in groups(rows, "method")
     }
@@ -95,6 +104,23 @@ def ratio(one: float, other: float) -> str:
 
 def ranking(methods: Iterable[str], key: Callable[[str], float]) -> str:
     return ", ".join(map(escape, sorted(methods, key=key)))
+
+
+def time_ratio(one: Score, other: Score) -> str:
+    return TOO_CLOSE if one.timing().is_close_to(other.timing()) else ratio(one.time, other.time)
+
+
+def time_ranking(timings: dict[str, Timing]) -> str:
+    """The fastest first. A comma stands only where all before it clearly beat all after it."""
+    names = sorted(timings, key=timings.__getitem__)
+    cuts = [
+        at
+        for at in range(1, len(names))
+        if all(timings[faster].beats(timings[slower]) for faster in names[:at] for slower in names[at:])
+    ]
+    tiers = [[*map(escape, names[a:b])] for a, b in pairwise([0, *cuts, len(names)])]
+    legend = f" (≈ marks an order that is {TOO_CLOSE})" * any(len(tier) > 1 for tier in tiers)
+    return ", ".join(" ≈ ".join(tier) for tier in tiers) + legend
 
 
 def at_limit(rows: Array) -> dict[str, int]:

@@ -126,7 +126,7 @@ def test_ctrl_c_keeps_what_has_finished(tmp_path):
 
     with pytest.raises(KeyboardInterrupt):
         run(["reduction", "sorting"], tmp_path, **TINY, progress=interrupt)
-    assert heard[:3] == [("reduction", done, 2) for done in range(3)]
+    assert heard[:3] == [("reduction", done, 6) for done in range(3)]
     assert {path.stem for path in tmp_path.iterdir()} == {"report", "reduction"}
     assert "## reduction" in (tmp_path / "report.md").read_text(encoding="utf-8")
 

@@ -7,7 +7,7 @@ from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import rate_panel, scenario_grid, time_panel
 from gbnn_graph.experiments._settings import SIZES, Settings
-from gbnn_graph.experiments._summary import RATE, Score, ranking, rounded, scores
+from gbnn_graph.experiments._summary import RATE, Score, ranking, rounded, scores, time_ranking
 from gbnn_graph.experiments._tasks import Task, plan, timed_rows
 
 TITLE = "The heuristics"
@@ -28,7 +28,7 @@ def tasks(settings: Settings) -> Iterator[Task]:
 def _rankings(scored: dict[str, Score]) -> str:
     return (
         f"The heuristics by rate, best first: {ranking(_SIX, lambda name: -scored[name].rate.value)}. "
-        f"By time, fastest first: {ranking(_SIX, lambda name: scored[name].time)}. "
+        f"By time, fastest first: {time_ranking({name: scored[name].timing() for name in _SIX})}. "
         f"Sum-of-max itself takes {rounded(scored['random'].filtering)} µs a probe, "
         "and boltzmann does not need it."
     )

@@ -8,6 +8,7 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._search.classic.batch import Batch
 from gbnn_graph._support.reports import markdown_table
+from gbnn_graph._support.timings import TOO_CLOSE
 from gbnn_graph.experiments._plots import BLUE, PALE, WIDTH, commas
 from gbnn_graph.experiments._settings import SIZES, Settings
 from gbnn_graph.experiments._summary import CALLS, RATE, groups, ratio, rounded, scores
@@ -44,9 +45,11 @@ def describe(rows: Array, settings: Settings) -> Iterator[str]:
         ["Graph", RATE, CALLS, "µs a probe", "Paper, µs a probe"],
         ([graph, *s.cells(), rounded(paper[graph]) if paper else ""] for graph, s in scored.items()),
     )
+    whole, reduced = scored["whole"], scored["reduced"]
+    close = f" That is {TOO_CLOSE}." * whole.timing().is_close_to(reduced.timing())
     yield (
-        f"The whole graph takes {ratio(scored['whole'].time, scored['reduced'].time)} times as long as the "
-        "reduced one, whose time includes building it."
+        f"The whole graph takes {ratio(whole.time, reduced.time)} times as long as the "
+        f"reduced one, whose time includes building it.{close}"
     ) + (f" In the paper it is {ratio(*paper.values())} times, for about as many calls." if paper else "")
 
 

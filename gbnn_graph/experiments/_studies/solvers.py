@@ -6,10 +6,11 @@ from typing import Any
 
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import markdown_table
+from gbnn_graph._support.timings import TOO_CLOSE
 from gbnn_graph.errors import InputError
 from gbnn_graph.experiments._plots import calls_panel, rate_panel, scenario_grid, search_panel
 from gbnn_graph.experiments._settings import SIZES, Settings
-from gbnn_graph.experiments._summary import CALLS, RATE, Score, ranking, ratio, rounded, scores
+from gbnn_graph.experiments._summary import CALLS, RATE, Score, ratio, rounded, scores, time_ranking
 from gbnn_graph.experiments._tasks import Task, plan, timed_rows
 from gbnn_graph.solvers import available_solvers
 from gbnn_graph.solvers.internal import TABLE
@@ -38,12 +39,18 @@ def _verdict(scored: dict[str, Score]) -> str:
     published = sorted(set(_PUBLISHED) & set(scored), key=lambda name: (scored[name].time, name))
     if len(published) < 2 or "algorithm2" not in published:
         return ""
-    rival, own = next(name for name in published if name != "algorithm2"), scored["algorithm2"]
+    own, rivals = scored["algorithm2"], [name for name in published if name != "algorithm2"]
+    claim = "the fastest of the published algorithms that are compiled here"
+    if all(own.timing().beats(scored[name].timing()) for name in rivals):
+        verdict = f"Algorithm 2 is {claim}"
+    elif any(scored[name].timing().beats(own.timing()) for name in rivals):
+        verdict = f"Algorithm 2 is not {claim}"
+    else:
+        verdict = f"Whether Algorithm 2 is {claim} is {TOO_CLOSE}"
+    searches = {name: score.timing(search_alone=True) for name, score in scored.items()}
     return (
-        f"Algorithm 2 is {'' if published[0] == 'algorithm2' else 'not '}the fastest of the published "
-        f"algorithms that are compiled here: the best of the others, {rival}, takes "
-        f"{ratio(scored[rival].time, own.time)} times as long. "
-        f"By the search alone, fastest first: {ranking(scored, lambda name: scored[name].searching)}."
+        f"{verdict}: the best of the others takes {ratio(scored[rivals[0]].time, own.time)} times as long. "
+        f"By the search alone, fastest first: {time_ranking(searches)}."
     )
 
 

@@ -7,7 +7,7 @@ from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.reports import markdown_table
 from gbnn_graph.experiments._plots import BLUE, RED, WIDTH, calls_panel, commas, rate_panel, time_panel
 from gbnn_graph.experiments._settings import SIZES, Settings
-from gbnn_graph.experiments._summary import CALLS, RATE, ratio, rounded, scores
+from gbnn_graph.experiments._summary import CALLS, RATE, ratio, rounded, scores, time_ratio
 from gbnn_graph.experiments._tasks import Task, plan, timed_rows
 from gbnn_graph.solvers.internal import solver_class
 
@@ -43,7 +43,7 @@ def describe(rows: Array, settings: Settings) -> Iterator[str]:
     lines = []
     for label, score in scored.items():
         (rate, calls, time), theirs = score.cells(), paper.get(label, ("",) * 3)
-        relative = ratio(score.time, scored["flat"].time)
+        relative = "1.0" if label == "flat" else time_ratio(score, scored["flat"])
         lines.append([label, rate, theirs[0], calls, theirs[1], time, relative, theirs[2]])
     yield f"**{scenario.name}**: {scenario}; {settings.probes(5000):,} probes."
     yield markdown_table(["Tree", RATE, "Paper", CALLS, "Paper", "µs a probe", "Time / flat", "Paper"], lines)
