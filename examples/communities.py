@@ -1,6 +1,7 @@
 """The circles of a social network: who meets whom in Les Misérables, from the data of D. E. Knuth.
 
 Two characters are joined if they appear together. Give a graph file as the argument to study that instead.
+The picture, communities.png, needs the extra gbnn-graph[plot].
 """
 
 import sys
@@ -38,3 +39,6 @@ numbers = gg.clique_numbers(graph)
 print("\nThose who link them:")
 for v in sorted(graph, key=memberships.__getitem__, reverse=True)[:3]:
     print(f"  {v} is in {memberships[v]} of them, and in a clique of {numbers[v]}")
+
+gg.draw(graph, "communities.png", cliques=communities, title="Communities of cliques of five")
+print("\nThe picture is communities.png.")

@@ -3,6 +3,7 @@
 import doctest
 import importlib
 import inspect
+import json
 import os
 import pkgutil
 import re
@@ -16,6 +17,13 @@ import gbnn_graph
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted(ROOT.glob("docs/*.md"))]
+RECIPE = ROOT / "examples/benchmark_with_pytest.py"
+SCRIPTS = sorted({*ROOT.glob("examples/*.py")} - {RECIPE})
+PRODUCTS = {
+    "communities.py": ["communities.png"],
+    "own_rule.py": ["steps.png", "by-stored/curve.png", "by-erased/curve.png", "by-erased/curve.csv"],
+    "race_your_solver.py": ["race/report.md", "race/report.tex", "race/cactus.png"],
+}
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 
 
@@ -49,9 +57,20 @@ def test_the_examples_of_a_page_run_in_order(scratch, page):
             exec(compile(code, page.name, "exec"), names)
 
 
-@pytest.mark.parametrize("script", sorted(ROOT.glob("examples/*.py")), ids=name_of)
+@pytest.mark.parametrize("script", SCRIPTS, ids=name_of)
 def test_an_example_script_runs(scratch, script):
     assert run(sys.executable, script).strip()
+    for name in PRODUCTS.get(script.name, ()):
+        assert Path(name).stat().st_size
+
+
+def test_the_recipe_for_pytest_benchmark_records_the_nodes(scratch):
+    pytest.importorskip("pytest_benchmark")
+    options = "-p", "no:cacheprovider", "--benchmark-max-time=0", "--benchmark-json=times.json"
+    run(sys.executable, "-m", "pytest", *options, RECIPE)
+    marks = json.loads(Path("times.json").read_text("utf-8"))["benchmarks"]
+    assert len({(mark["group"], mark["params"]["solver"]) for mark in marks}) == 9
+    assert all(mark["extra_info"]["nodes"] > 0 for mark in marks)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

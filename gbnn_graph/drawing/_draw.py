@@ -6,7 +6,7 @@ from typing import Any
 
 from gbnn_graph._support.checks import checked_path, require, whole_number
 from gbnn_graph.drawing._ring import paint, paint_panel
-from gbnn_graph.drawing._scene import Scene, graph_scene, memory_scene, state_scene
+from gbnn_graph.drawing._scene import Scene, communities_scene, graph_scene, memory_scene, state_scene
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph import as_graph, as_partite
 from gbnn_graph.graph.internal import Parts, has_parts
@@ -33,12 +33,17 @@ def scene_of(
     max_vertices: int,
     node_limit: int | None,
     active: Any = None,
+    cliques: Any = None,
 ) -> Scene:
     most = whole_number("max_vertices", max_vertices, 1)
     if most > MAX_DRAWN:
         raise InputError(f"{most:,} vertices are past a picture's limit of {MAX_DRAWN}")
     node_limit = None if node_limit is None else whole_number("node_limit", node_limit)
     clique = False if clique is None else clique
+    if cliques is not None and (active is not None or not isinstance(clique, bool)):
+        raise InputError(f"give cliques or {'clique' if active is None else 'active'}, not both")
+    if cliques is not None and isinstance(G, GBNN | TableMemory):
+        raise InputError("cliques are for a graph: draw memory.graph, or mark one message with clique=")
     if isinstance(G, SequenceMemory):
         raise InputError("a SequenceMemory cannot be drawn, since its edges are directed")
     if isinstance(G, GBNN | TableMemory):
@@ -54,6 +59,8 @@ def scene_of(
     graph = as_graph(G)
     if parts is not None or has_parts(graph):
         graph = as_partite(graph, parts)
+    if cliques is not None:
+        return communities_scene(graph, cliques, most)
     if active is None:
         return graph_scene(graph, clique, most, node_limit)
     return state_scene(graph, active, None, clique, most)
@@ -71,6 +78,7 @@ def draw(
     node_limit: int | None = 1_000_000,
     active: Any = None,
     ax: Any = None,
+    cliques: Any = None,
 ) -> Any:
     """Draw a memory or a graph as a ring, with an arc for each cluster or part. Needs ``gbnn-graph[plot]``.
 
@@ -97,6 +105,9 @@ def draw(
         neurons that it gives.
     ax : matplotlib.axes.Axes, optional
         Draw the ring there, as one panel of your figure, with no caption or legend.
+    cliques : list of collections of vertices, or dict from name to one, optional
+        For a graph: mark these cliques or communities, which may overlap, and search for nothing. Each has a
+        colour and a numbered band along its vertices. Only the first 60 are marked.
 
     Returns
     -------
@@ -120,7 +131,7 @@ def draw(
         raise InputError(f"ax must be one matplotlib Axes, not a {type(ax).__name__}")
     if ax is not None and path is not None:
         raise InputError("with ax, leave out path, and save the figure with ax.figure.savefig")
-    scene = scene_of(G, probe, parts, clique, max_vertices, node_limit, active)
+    scene = scene_of(G, probe, parts, clique, max_vertices, node_limit, active, cliques)
     title = None if title is None else str(title)
     if ax is None:
         return paint(scene, title, [] if path is None else [path])

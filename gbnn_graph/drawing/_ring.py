@@ -13,9 +13,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Array
-from gbnn_graph._support.reports import figure, plain_label
-from gbnn_graph.drawing._scene import Dot, Group, Role, Scene
+from gbnn_graph._kernels.arrays import Array, Flags
+from gbnn_graph._support.checks import plural
+from gbnn_graph._support.reports import figure, plain_label, series_style
+from gbnn_graph.drawing._scene import Community, Dot, Group, Role, Scene
 
 
 class _Look(NamedTuple):
@@ -39,6 +40,7 @@ _LONGEST = 22  # characters of a label
 _LETTER = 0.0088  # inches for a character, for each point of its size
 _LINE = 0.2  # inches for a line of the caption or the legend
 _NAME_POINTS = 9
+_LANE = 0.125  # inches for one lane of the communities' bands
 _VECTOR_EDGES = 2000  # more go into an SVG or PDF file as pixels, or it would be slow to open
 
 
@@ -53,15 +55,32 @@ def _name(group: Group, noun: str) -> str:
     return _short(name.strip()) + f" ({drawn} of {drawn + group.hidden:,})" * (group.hidden > 0)
 
 
+def _lanes(communities: Sequence[Community]) -> list[int]:
+    """For each community, the innermost lane in which its band covers no other."""
+    taken: list[Flags] = []
+    lanes = []
+    for community in communities:
+        members = community.members
+        lane = next((at for at, used in enumerate(taken) if not (used & members).any()), len(taken))
+        if lane == len(taken):
+            taken.append(np.zeros_like(members))
+        taken[lane] |= members
+        lanes.append(lane)
+    return lanes
+
+
 class _Ring:
     """Angles, clockwise from the top, and radii. With no `radius`, the ring gets the one that suits it."""
 
-    def __init__(self, groups: Sequence[Group], noun: str, radius: float | None = None) -> None:
+    def __init__(self, scene: Scene, radius: float | None = None) -> None:
+        groups, noun = scene.groups, scene.noun
         counts = np.array([len(group.dots) for group in groups], np.int64)
         self.grouped = bool(noun and groups)
         slots = np.maximum(counts, 1) + 1.0 * self.grouped
         total = max(slots.sum(), 1)
-        self.radius = radius or min(max(1.45, 0.024 * total, min(0.08 * len(groups), 2.5)), 12)
+        self.radius = radius or min(
+            max(1.45, (0.03 if scene.communities else 0.024) * total, min(0.08 * len(groups), 2.5)), 12
+        )
         self.step = 2 * math.pi / total
         self.middles = math.pi / 2 - (slots.cumsum() - slots / 2 - slots[:1] / 2) * self.step
         self.halves = (np.maximum(counts, 1) - 1) / 2 * self.step
@@ -69,7 +88,9 @@ class _Ring:
         self.angles = np.concatenate([[], *(start - np.arange(count) * self.step for start, count in arcs)])
         room = self.step * self.radius * 72  # points between two dots
         self.dot_points, self.label_points = min(11, 0.68 * room), min(9, 0.7 * room)
-        self.label_radius = self.radius + 1.3 * self.dot_points / 72
+        self.lanes, self.lane_points = _lanes(scene.communities), 0.8 * _LANE * 72
+        self.lane_radius = self.radius + 1.3 * self.dot_points / 72
+        self.label_radius = self.lane_radius + _LANE * (max(self.lanes, default=-1) + 1)
         longest = max((len(_short(dot.label)) for group in groups for dot in group.dots), default=0)
         self.upright = longest * _LETTER * self.label_points * 72 < 0.8 * room and longest <= 3
         self.name_points: float = _NAME_POINTS
@@ -107,11 +128,11 @@ def _groups(axes: Any, layout: _Ring) -> None:
             _outwards(axes, name, middle, layout.name_radius, **style)
 
 
-def _curves(ends: Array) -> list[Array]:
+def _curves(ends: Array, bend: float = 0.3) -> list[Array]:
     """Chords that bend towards the centre, so that a short one does not hide in the rim."""
     start, stop = ends[:, :1], ends[:, 1:]
     span = np.linalg.norm(stop - start, axis=2, keepdims=True) / np.linalg.norm(start, axis=2, keepdims=True)
-    pull, t = (start + stop) / 2 * (1 - 0.3 * span), np.linspace(0, 1, 17)[:, None]
+    pull, t = (start + stop) / 2 * (1 - np.minimum(bend * span, 0.6)), np.linspace(0, 1, 17)[:, None]
     return list((1 - t) ** 2 * start + 2 * t * (1 - t) * pull + t**2 * stop)
 
 
@@ -156,11 +177,69 @@ def _dots(axes: Any, dots: Sequence[Dot], layout: _Ring, places: Array) -> None:
             _outwards(axes, _short(dot.label), angle, layout.label_radius, **style)
 
 
+def _colour(number: int) -> str:
+    """That of a community. Black is left to the vertices that are in several."""
+    return series_style(number % 9 + (number % 9 >= 6))["color"]
+
+
+def _bands(axes: Any, communities: Sequence[Community], layout: _Ring) -> None:
+    """Beside each unbroken run of a community's vertices, an arc with its number."""
+    for number, (community, lane) in enumerate(zip(communities, layout.lanes, strict=True)):
+        radius, inside = layout.lane_radius + _LANE * (lane + 0.3), np.flatnonzero(community.members)
+        name = f"{_short(community.name)}, " if community.name else ""
+        key = plain_label(f"{number + 1}: {name}{plural(community.size, 'vertex', 'vertices')}")
+        line = {"color": _colour(number), "lw": layout.lane_points, "solid_capstyle": "butt"}
+        text = {"size": 0.9 * layout.lane_points, "color": "white", "weight": "bold"}
+        axes.plot([], [], label=key, **line)
+        for run in filter(len, np.split(inside, np.flatnonzero(np.diff(inside) > 1) + 1)):
+            start, stop = (
+                layout.angles[run[0]] + 0.44 * layout.step,
+                layout.angles[run[-1]] - 0.44 * layout.step,
+            )
+            axes.plot(*_at(np.linspace(start, stop, 90), radius).T, gid=f"band-{number + 1}", **line)
+            middle = (start + stop) / 2
+            turn = math.degrees(middle) + (90 if math.sin(middle) < 0 else -90)
+            place = {"rotation": turn, "rotation_mode": "anchor", "ha": "center", "va": "center_baseline"}
+            axes.text(*_at(middle, radius), str(number + 1), **place, **text)
+
+
+def _communities(axes: Any, scene: Scene, layout: _Ring, places: Array) -> None:
+    """The edges and dots of the communities. An edge that is in several gets the colour of the smallest."""
+    from matplotlib.collections import LineCollection
+
+    ends, members = np.stack(scene.edges, axis=1), np.array([each.members for each in scene.communities])
+    several, owner = members.sum(axis=0) > 1, np.full(len(ends), -1)
+    largest_first = np.argsort(-members.sum(axis=1), kind="stable").tolist()
+    for number in largest_first:
+        owner[members[number][ends].all(axis=1)] = number
+    dot = {"ms": 0.9 * layout.dot_points, "mew": 0, "zorder": 4}
+    for number in (-1, *largest_first):
+        chords = _curves(places[ends[owner == number]], bend=0.8)
+        ink = min(1, 8 / math.sqrt(1 + len(chords)))
+        colour, width, alpha = (
+            (_colour(number), 0.3 + 0.7 * ink, 0.8 * ink) if number >= 0 else ("0.6", 0.5, ink / 2)
+        )
+        lines = LineCollection(chords, colors=colour, linewidths=width, alpha=alpha, zorder=1)
+        name = f"set-{number + 1}" if number >= 0 else "other"
+        axes.add_collection(lines).set(gid=f"{name}-edges", rasterized=len(chords) > _VECTOR_EDGES)
+        if number >= 0:
+            axes.plot(*places[members[number] & ~several].T, "o", color=colour, **dot)
+    # Spokes lead the eye from a dot, across the bands, to its label.
+    spokes = np.stack([places, _at(layout.angles, layout.label_radius - 0.03)], axis=1)[members.any(axis=0)]
+    axes.add_collection(LineCollection(list(spokes), colors="0.8", linewidths=0.5, zorder=0, gid="spokes"))
+    _bands(axes, scene.communities, layout)
+    if several.any():
+        axes.plot(*places[several].T, "o", color="black", gid="several", label="in several", **dot)
+
+
 def _ring(axes: Any, scene: Scene, layout: _Ring) -> None:
     dots, places = [dot for group in scene.groups for dot in group.dots], _at(layout.angles, layout.radius)
     if layout.grouped:
         _groups(axes, layout)
-    _edges(axes, scene, dots, places)
+    if scene.communities:
+        _communities(axes, scene, layout, places)
+    else:
+        _edges(axes, scene, dots, places)
     _dots(axes, dots, layout, places)
 
 
@@ -173,12 +252,13 @@ def _png(drawn: Any) -> bytes:
 def paint_panel(scene: Scene, title: str | None, axes: Any) -> None:
     """Fill a caller's axes with the ring alone. The dots have labels, for a legend that the panels share."""
     half = min(axes.bbox.size) / axes.figure.dpi / 2
-    natural = _Ring(scene.groups, scene.noun)
-    layout = _Ring(scene.groups, scene.noun, max(half - (natural.reach - natural.radius), 0.7 * half))
+    natural = _Ring(scene)
+    layout = _Ring(scene, max(half - (natural.reach - natural.radius), 0.7 * half))
     scale = min(1, half / layout.reach)  # the inches of one unit, by which all that is in points must shrink
     layout.dot_points *= scale
     layout.label_points *= scale
     layout.name_points *= scale
+    layout.lane_points *= scale
     axes.set(xlim=(-layout.reach, layout.reach), ylim=(-layout.reach, layout.reach), aspect="equal")
     axes.set_axis_off()
     _ring(axes, scene, layout)
@@ -188,12 +268,16 @@ def paint_panel(scene: Scene, title: str | None, axes: Any) -> None:
 
 def paint(scene: Scene, title: str | None, paths: Sequence[str | os.PathLike[str]]) -> Any:
     """The matplotlib figure of a scene, which is also saved to each path."""
-    layout, dots = _Ring(scene.groups, scene.noun), [dot for group in scene.groups for dot in group.dots]
+    layout, dots = _Ring(scene), [dot for group in scene.groups for dot in group.dots]
     width = max(2 * layout.reach + 0.2, 4.8)
     heading = textwrap.wrap(_short(title or "", 300), int(width / (_LETTER * 11)))
     caption = [line for text in scene.caption for line in textwrap.wrap(_short(text, 300), int(width * 15))]
     keys = len({dot.role for dot in dots} - {Role.PLAIN}) + any(dot.given for dot in dots)
     across = keys if width > 1.5 * keys else 2
+    if scene.communities:
+        keys = len(scene.communities) + 1
+        longest = max(len(_short(community.name)) for community in scene.communities)
+        across = min(keys, int(width / (1.5 + longest * _LETTER * 8.5)))
     top = layout.reach + _LINE * (len(caption) + 1.2 * len(heading)) + 0.15
     bottom = layout.reach + 1.1 * _LINE * math.ceil(keys / max(across, 1)) + 0.15
     with figure(*paths, size=(width, top + bottom)) as drawn:
@@ -206,7 +290,8 @@ def paint(scene: Scene, title: str | None, paths: Sequence[str | os.PathLike[str
         axes.text(0, layout.reach + 0.1, plain_label("\n".join(caption)), va="bottom", size=8.5, **above)
         if keys:
             scale = 8 / layout.dot_points
-            axes.legend(loc="lower center", ncols=across, markerscale=scale, fontsize=8.5, handletextpad=0.2)
+            gap = 0.5 if scene.communities else 0.2
+            axes.legend(loc="lower center", ncols=across, markerscale=scale, fontsize=8.5, handletextpad=gap)
     # A notebook shows a figure by itself only once pyplot has been used, or through this method.
     drawn._repr_png_ = partial(_png, drawn)
     return drawn

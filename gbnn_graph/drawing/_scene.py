@@ -1,6 +1,6 @@
 """What a picture shows: which vertices, in which groups, and the role of each."""
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from enum import Enum, auto
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -40,12 +40,21 @@ class Group(NamedTuple):
     hidden: int  # how many more it has, for which there is no room
 
 
+class Community(NamedTuple):
+    """One of several sets of vertices that are marked together, and may overlap."""
+
+    name: str
+    members: Flags  # for each dot
+    size: int  # with the vertices that are not drawn
+
+
 class Scene(NamedTuple):
     groups: list[Group]
     noun: str  # for a group; empty in a graph without parts, whose one group is not shown as such
     edges: tuple[Indices, Indices]  # among the dots, numbered group by group
     caption: list[str]
     at_limit: bool
+    communities: Sequence[Community] = ()
 
 
 class _Choice(NamedTuple):
@@ -132,11 +141,15 @@ def _spread(vertices: Indices, inside: Flags) -> Indices:
     return vertices[np.lexsort((~inside, places))]
 
 
-def graph_scene(graph: Graph, clique: Any, most: int, node_limit: int | None) -> Scene:
+def _counts(graph: Graph) -> str:
     counts = [plural(len(graph), "vertex", "vertices"), plural(graph.number_of_edges(), "edge")]
     if isinstance(graph, PartiteGraph):
         counts.insert(0, plural(len(graph.part_names), "part"))
-    caption, stopped = [", ".join(counts) + "."], False
+    return ", ".join(counts) + "."
+
+
+def graph_scene(graph: Graph, clique: Any, most: int, node_limit: int | None) -> Scene:
+    caption, stopped = [_counts(graph)], False
     if clique is True:
         clique, said, stopped = _searched(graph, node_limit)
         caption[0] += f" {said}"
@@ -153,6 +166,66 @@ def graph_scene(graph: Graph, clique: Any, most: int, node_limit: int | None) ->
     pairs = zip(labels_of(graph).at(drawn), chosen[drawn].tolist(), strict=True)
     dots = [Dot(str(label), Role.CLIQUE if inside else Role.PLAIN) for label, inside in pairs]
     return _compose(graph, choice, dots, "part" if isinstance(graph, PartiteGraph) else "", caption, stopped)
+
+
+# The scene of a graph with several cliques or communities.
+
+_MOST_COMMUNITIES = 60
+
+
+def _named_sets(graph: Graph, cliques: Any) -> list[tuple[str, Indices]]:
+    """Each set's name, which is empty unless a mapping gives one, and its vertices."""
+    if isinstance(cliques, str) or not isinstance(cliques, Iterable):
+        raise InputError(f"cliques must be a list of collections of vertices, not {cliques!r}")
+    named, sets = isinstance(cliques, Mapping), []
+    for key, vertices in cliques.items() if isinstance(cliques, Mapping) else enumerate(cliques):
+        if isinstance(vertices, str) or not isinstance(vertices, Iterable):
+            raise InputError(
+                f"cliques[{key!r}] must be a collection of vertices, not {vertices!r}; "
+                "one clique goes in clique="
+            )
+        try:
+            sets.append((str(key) * named, np.unique(labels_of(graph).indices(list(vertices)))))
+        except InputError as error:
+            raise InputError(f"cliques[{key!r}]: {error}") from None
+        if len(sets) > _MOST_COMMUNITIES:  # one more than is drawn shows that some are left out
+            break
+    return sets
+
+
+def _in_runs(members: Flags) -> Indices:
+    """An order of the columns, which are vertices, in which each row's set falls into few unbroken runs.
+
+    Vertices in the same sets stay together, and each such group is followed by the one most like it.
+    """
+    kinds, kind_of = np.unique(members.T, axis=0, return_inverse=True)
+    left = [kind for kind in reversed(range(len(kinds))) if kinds[kind].any()]
+    places, last = np.full(len(kinds), len(kinds)), np.zeros(len(members), np.bool_)
+    for place in range(len(left)):
+        likeness = 2 * (kinds[left] & last).sum(axis=1) - (kinds[left] ^ last).sum(axis=1)
+        kind = left.pop(int(likeness.argmax()))
+        places[kind], last = place, kinds[kind]
+    return np.argsort(places[kind_of.ravel()], kind="stable")
+
+
+def communities_scene(graph: Graph, cliques: Any, most: int) -> Scene:
+    sets = _named_sets(graph, cliques)
+    left_out, sets = len(sets) > _MOST_COMMUNITIES, sets[:_MOST_COMMUNITIES]
+    members = np.zeros((len(sets), len(graph)), np.bool_)
+    for row, (_, vertices) in zip(members, sets, strict=True):
+        row[vertices] = True
+    choice = _choose(graph, members.sum(axis=0) > 0, most)
+    if sets and len(graph):
+        choice.members[:] = [some[_in_runs(members[:, some])] for some in choice.members]
+    drawn, shared = choice.vertices, int((members.sum(axis=0) > 1).sum())
+    marked = f"The first {len(sets)} sets are marked" if left_out else f"Marked: {plural(len(sets), 'set')}"
+    caption = [f"{_counts(graph)} {marked}, with {plural(shared, 'vertex', 'vertices')} in more than one."]
+    if len(drawn) < len(graph):
+        caption.append(f"Drawn: {plural(len(drawn), 'vertex', 'vertices')}, those in the sets first.")
+    dots = [Dot(str(label), Role.PLAIN) for label in labels_of(graph).at(drawn)]
+    scene = _compose(graph, choice, dots, "part" if isinstance(graph, PartiteGraph) else "", caption, False)
+    pairs = zip(sets, members[:, drawn], strict=True)
+    return scene._replace(communities=[Community(name, row, len(own)) for (name, own), row in pairs])
 
 
 # The scene of a memory, at rest or where sum-of-max stops for a probe.

@@ -57,7 +57,10 @@ def test_a_bogus_fixed_point(memory):
     )
     assert (shown["given"], len(shown["inactive"])) == (["1", "2"], 12)
     assert chords(figure)["clique-edges"] == 10
-    assert sum(chords(figure).values()) == memory.graph.number_of_edges()
+    assert (
+        sum(count for name, count in chords(figure).items() if name != "spokes")
+        == memory.graph.number_of_edges()
+    )
     assert "One clique fits" in words(figure)
 
 
@@ -216,3 +219,54 @@ def test_the_command_takes_the_options_of_an_edge_list(cli, tmp_path):
         "draw", tmp_path / "calls.csv", tmp_path / "c.svg", "--columns", "caller,callee", "--undirected"
     )
     assert "3 vertices, 3 edges. A maximum clique has 3" in outcome.out
+
+
+def bands(figure):
+    """The labels that each band passes, read off the picture."""
+    axes, found = figure.axes[0], {}
+    rays = {text.get_text(): np.angle(complex(*text.get_position())) for text in axes.texts}
+    for line in axes.lines:
+        if (line.get_gid() or "").startswith("band-"):
+            angles = np.angle(line.get_xydata() @ [1, 1j])
+            near = (
+                name for name, ray in rays.items() if abs(np.exp(1j * angles) - np.exp(1j * ray)).min() < 0.02
+            )
+            found.setdefault(line.get_gid(), set()).update(name for name in near if name[:1].isalpha())
+    return found
+
+
+def test_overlapping_communities_each_have_a_band_along_their_vertices():
+    graph = nx.les_miserables_graph()
+    communities = gg.clique_communities(graph, 5)
+    figure = gg.draw(graph, cliques=communities)
+    assert bands(figure) == {f"band-{n}": set(own) for n, own in enumerate(communities, 1)}
+    assert sum(count for name, count in chords(figure).items() if name != "spokes") == graph.number_of_edges()
+    shared = [v for v in graph if sum(v in own for own in communities) > 1]
+    assert len(marks(figure)["several"]) == len(shared)
+
+
+def test_communities_may_be_named_lazy_empty_or_too_many():
+    path = nx.path_graph("abcd")
+    legend = gg.draw(path, cliques={"$x": ["a", "b"], "none": []}).axes[0].get_legend()
+    assert [text.get_text() for text in legend.texts] == [r"1: \$x, 2 vertices", "2: none, 0 vertices"]
+    assert "Marked: 0 sets" in words(gg.draw(path, cliques=[]))
+    assert "Marked: 1 set," in words(gg.draw(nx.Graph(), cliques=[[]]))
+    long = nx.path_graph(70)
+    text = words(gg.draw(long, cliques=iter(long.edges), max_vertices=20))
+    assert "The first 60 sets" in text
+    assert "Drawn: 20 vertices" in text
+
+
+@pytest.mark.parametrize(
+    ("options", "text"),
+    [
+        ({"cliques": 3}, "cliques must be a list"),
+        ({"cliques": ["a", "b"]}, r"cliques\[0\] must be a collection"),
+        ({"cliques": [["a"], ["z"]]}, r"cliques\[1\]: .*'z'"),
+        ({"cliques": [["a"]], "clique": ["a"]}, "cliques or clique,"),
+        ({"cliques": [["a"]], "active": ["a"]}, "cliques or active"),
+    ],
+)
+def test_bad_communities_are_named(options, text):
+    with pytest.raises(gg.InputError, match=text):
+        gg.draw(nx.path_graph("abcd"), **options)
