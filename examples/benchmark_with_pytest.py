@@ -24,8 +24,8 @@ class Mine:
     supports = frozenset({"maximum"})
 
     def solve(self, graph: gg.Graph, request: Request) -> Answer:
-        neighbours = {v: set(graph.neighbors(v)) for v in graph}
-        best, nodes, stack = [], 0, [([], set(graph))]
+        neighbours = [set(row.nonzero()[0].tolist()) for row in graph.to_numpy()]  # vertices count from 0
+        best, nodes, stack = [], 0, [([], set(range(len(graph))))]
         while stack:
             clique, candidates = stack.pop()
             nodes, best = nodes + 1, max(best, clique, key=len)

@@ -39,7 +39,7 @@ def scratch(tmp_path, monkeypatch):
 
 def run(*command):
     ended = subprocess.run(command, capture_output=True, text=True)
-    assert ended.returncode == 0, f"{command[-1]}\n{ended.stderr}"
+    assert ended.returncode == 0, f"{command[-1]}\n{ended.stdout}\n{ended.stderr}"
     return ended.stdout
 
 
@@ -70,7 +70,9 @@ def test_the_recipe_for_pytest_benchmark_records_the_nodes(scratch):
     run(sys.executable, "-m", "pytest", *options, RECIPE)
     marks = json.loads(Path("times.json").read_text("utf-8"))["benchmarks"]
     assert len({(mark["group"], mark["params"]["solver"]) for mark in marks}) == 9
-    assert all(mark["extra_info"]["nodes"] > 0 for mark in marks)
+    nodes = {mark["param"]: mark["extra_info"]["nodes"] for mark in marks}
+    assert nodes["gnp-70-mine"] > nodes["gnp-70-mcq"] > 0
+    assert None not in nodes.values()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)
