@@ -50,7 +50,7 @@ def _compile_module(module: str, folder: Path, levels: list[Level]) -> None:
 
 
 def _start_worker() -> None:
-    gc.set_threshold(1_000_000)  # Numba makes many objects, and hardly any garbage
+    gc.disable()  # Numba makes many objects, and hardly any garbage
 
 
 def build(folder: Path, levels: list[Level]) -> None:

@@ -17,8 +17,9 @@ import llvmlite.binding as llvm
 import numba
 import numpy as np
 from numba import types
-from numba.core import cgutils, codegen, compiler
+from numba.core import cgutils, codegen, compiler, typed_passes, untyped_passes
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.compiler_machinery import PassManager
 from numba.core.registry import cpu_target
 from numba.extending import typeof_impl
 
@@ -61,6 +62,27 @@ class _Translation(codegen.AOTCodeLibrary):
         self._finalized = True
 
 
+class _Pipeline(compiler.CompilerBase):
+    """The passes of Numba that a kernel needs. The others serve closures, literals and counted references."""
+
+    def define_pipelines(self) -> list[Any]:
+        passes = PassManager("kernel")
+        for each in (
+            untyped_passes.TranslateByteCode,
+            untyped_passes.FixupArgs,
+            untyped_passes.IRProcessing,
+            untyped_passes.GenericRewrites,
+            untyped_passes.ReconstructSSA,
+            typed_passes.NopythonTypeInference,
+            typed_passes.PreLowerStripPhis,
+            typed_passes.NativeLowering,
+            typed_passes.NoPythonBackend,
+        ):
+            passes.add_pass(each)
+        passes.finalize()
+        return [passes]
+
+
 @functools.cache
 def _translate(source: Source, arguments: tuple[Any, ...], result: Any = None) -> Any:
     """Numba's translation of a function, for arguments of these types."""
@@ -70,7 +92,9 @@ def _translate(source: Source, arguments: tuple[Any, ...], result: Any = None) -
     flags.forceinline = isinstance(source, Helper) and source.is_inlined
     contexts = cpu_target.typing_context, cpu_target.target_context
     library = _Translation(contexts[1].codegen(), source.function.__name__)
-    return compiler.compile_extra(*contexts, source.function, arguments, result, flags, {}, library)
+    return compiler.compile_extra(
+        *contexts, source.function, arguments, result, flags, {}, library, _Pipeline
+    )
 
 
 def _call_of_helper(helper: Helper, arguments: tuple[Any, ...]) -> _Typed:
