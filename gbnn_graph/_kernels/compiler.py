@@ -225,9 +225,7 @@ def compile_kernel(kernel: Kernel, level: Level) -> MachineCode:
         translated, module = _translate(kernel, signature.args, signature.return_type), _constants(level)
         module.triple, module.data_layout = machine.triple, str(machine.target_data)
         _link(translated.library, module, set())
-        function = module.get_function(translated.fndesc.mangled_name)
-        function.name = name
-        function.add_function_attribute("noinline")  # or else the entry would get a second copy
+        module.get_function(translated.fndesc.mangled_name).name = name
         entry = entry_module(cpu_target.target_context, name, kernel.signature, signature)
         module.link_in(llvm.parse_assembly(str(entry)))
         _optimise(module, machine, [name, f"{name}.entry"])

@@ -164,7 +164,8 @@ def entry_module(context: Any, symbol: str, signature: Signature, numba_signatur
     types = numba_signature.return_type, numba_signature.args
     kernel = ir.Function(module, context.call_conv.get_function_type(*types), symbol)
     thread = call(builder, "PyEval_SaveThread", _OBJECT)
-    status, result = context.call_conv.call_function(builder, kernel, *types, arguments)
+    # The kernel stays a function for other kernels to call, so inlining it here would make a second copy.
+    status, result = context.call_conv.call_function(builder, kernel, *types, arguments, attrs=["noinline"])
     call(builder, "PyEval_RestoreThread", ir.VoidType(), thread)
     with builder.if_then(
         status.is_error, likely=False
