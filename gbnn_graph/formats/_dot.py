@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
+from typing import Any
 
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
@@ -10,6 +11,7 @@ from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph.internal import Columns, partition_of, to_records
 
 _ESCAPES = str.maketrans({"\\": "\\\\", '"': '\\"', "\n": "\\n", "&": "&amp;"})
+_PIECE = 2000  # characters; Graphviz refuses a string of more than 16,384 bytes, but joins shorter ones
 
 
 def read(data: bytes, reading: Reading) -> Graph:
@@ -21,7 +23,8 @@ def _clean(text: str) -> str:
 
 
 def _quoted(text: str) -> str:
-    return f'"{text.translate(_ESCAPES)}"'
+    pieces = (text[at : at + _PIECE].translate(_ESCAPES) for at in range(0, len(text), _PIECE))
+    return '"' + '" + "'.join(pieces) + '"'
 
 
 def _value(value: object) -> str:
@@ -31,10 +34,16 @@ def _value(value: object) -> str:
     return _quoted(text)
 
 
+def _rest(row: dict[str, Any]) -> str:
+    """The end of a statement, with its attributes, whose values are quoted already."""
+    fields = ", ".join(f"{_quoted(name)}={value}" for name, value in row.items())
+    return f" [{fields}];\n" if fields else ";\n"
+
+
 def _nodes(ids: list[str], columns: Columns) -> Iterator[str]:
     for word, row in zip(ids, to_records(len(ids), columns), strict=True):
-        fields = ", ".join(f"{_quoted(name)}={value}" for name, value in row.items())
-        yield f"  {word} [{fields}];\n" if fields else f"  {word};\n"
+        # Graphviz takes a name that starts with % for one of its own, and would show a number for it.
+        yield f"  {word}{_rest({'label': word, **row} if word.startswith('%', 1) else row)}"
 
 
 def _clusters(graph: PartiteGraph, ids: list[str], names: list[str]) -> Iterator[str]:
@@ -46,7 +55,10 @@ def _clusters(graph: PartiteGraph, ids: list[str], names: list[str]) -> Iterator
 
 def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     ids = list(map(_quoted, _writing.words(_writing.labels(graph, lost), _clean, lost)))
-    columns = _writing.columns(graph, lost, str.isprintable, _writing.each(_value))
+    convert = _writing.each(_value)
+    columns = _writing.columns(graph, lost, str.isprintable, convert)
+    edges = _writing.edges(graph, lost, str.isprintable, convert)
+    about = _writing.graph_attributes(graph, lost, str.isprintable, convert)
     clusters: Iterable[str] = ()
     if isinstance(graph, PartiteGraph):
         changed: list[str] = []
@@ -55,7 +67,9 @@ def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
         columns["subset"] = [names[part] for part in partition_of(graph).part.tolist()]
         clusters = _clusters(graph, ids, names)
     return chain(
-        _writing.lines(chain(["graph {\n"], _nodes(ids, columns), clusters)),
-        _writing.edge_lines(graph, ids, "  {} -- ", "{};\n"),
+        _writing.lines(
+            chain(["graph {\n"], [f"  graph{_rest(about)}"] * bool(about), _nodes(ids, columns), clusters)
+        ),
+        _writing.row_lines(edges, ids, "  {} -- ", "{}", _rest),
         [b"}\n"],
     )

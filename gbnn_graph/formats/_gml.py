@@ -3,7 +3,7 @@
 import json
 import math
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from html.entities import name2codepoint
 from itertools import chain
 from typing import Any
@@ -12,7 +12,7 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _records, _writing
 from gbnn_graph.formats._text import MAX_DEPTH, Reading, as_lines, decoded, line_error, number_of, too_deep
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import Columns, to_records
+from gbnn_graph.graph.internal import Columns, column, to_records
 
 _GAP = r"(?:\s++|\#.*+)*+"
 _STEP = re.compile(
@@ -25,7 +25,7 @@ _STEP = re.compile(
 _ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{2,8}));")
 _NAMED = {**name2codepoint, "apos": ord("'")}
 _ESCAPES = {'"': "&quot;", "&": "&amp;"}
-_KEY = re.compile(rf"(?!(id|label|{_records.LABEL})\Z)[A-Za-z][A-Za-z0-9_]*")
+_KEY = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
 
 
 def _character(entity: re.Match[str]) -> str:
@@ -74,7 +74,7 @@ class _GmlDocument:
         self.positions: dict[Any, int] = {}
         self.rows: list[dict[str, Any]] = []
         self.ends: list[Any] = []
-        self.edge_attributes: set[str] = set()
+        self.edge_values: dict[str, dict[int, Any]] = {}  # by the attribute's name, and the edge's number
         self.about: dict[str, Any] | None = None
         self._open: list[tuple[str, dict[str, Any]]] = [("", {})]
         self._in_graph = False  # whether the innermost open list is the graph
@@ -118,7 +118,8 @@ class _GmlDocument:
             raise InputError(f"the {kind} that ends here is not directly inside the graph")
         elif kind == "edge":
             self.ends += _take_id(items, "source"), _take_id(items, "target")
-            self.edge_attributes.update(items)
+            for attribute, value in items.items():
+                self.edge_values.setdefault(attribute, {})[len(self.ends) // 2 - 1] = value
         else:
             name = _take_id(items, "id")
             if self.positions.setdefault(name, len(self.rows)) != len(self.rows):
@@ -145,9 +146,19 @@ def read(data: bytes, reading: Reading) -> Graph:
         raise InputError("there is no 'graph [ ... ]'")
     if _take(document.about, "directed") not in (None, 0):
         reading.directed("'directed' is set")
-    reading.edge_attributes |= document.edge_attributes - _records.EDGE_NAMES
-    record = _records.parse_parts(document.about.get(_records.PARTS))
-    return _records.build(_labels(document), document.rows, document.positions, document.ends, record)
+    if _take(document.about, "multigraph"):
+        document.edge_values.pop("key", None)  # with which networkx tells parallel edges apart
+    columns = {name: column(len(document.ends) // 2, values) for name, values in document.edge_values.items()}
+    labels = _labels(document)
+    return _records.build(labels, document.rows, document.positions, document.ends, columns, document.about)
+
+
+def _any_key_but(*taken: str) -> Callable[[str], bool]:
+    return lambda name: bool(_KEY.fullmatch(name)) and name.lower() not in taken
+
+
+def _fields(row: dict[str, Any]) -> str:
+    return "".join(f"{name} {_spell(value)} " for name, value in row.items())
 
 
 def _spell(value: Any) -> str:
@@ -164,8 +175,7 @@ def _spell(value: Any) -> str:
 
 def _nodes(words: list[str], columns: Columns) -> Iterator[str]:
     for v, row in enumerate(to_records(len(words), {"label": words, **columns})):
-        fields = "".join(f"{name} {_spell(value)} " for name, value in row.items())
-        yield f"  node [ id {v} {fields}]\n"
+        yield f"  node [ id {v} {_fields(row)}]\n"
 
 
 def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
@@ -173,10 +183,18 @@ def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     # networkx takes these two strings for an empty tuple and an empty list
     words, exact = _records.words_and_columns(labels, lambda text: "_" if text in ("()", "[]") else text)
     subset, record = _records.parts_to_write(graph, labels, convert, lost)
-    columns = {**exact, **subset, **_writing.columns(graph, lost, _KEY.fullmatch, convert)}
-    about = "" if record is None else f"  {_records.PARTS} {_spell(json.dumps(record))}\n"
+    own = _writing.columns(graph, lost, _any_key_but("id", "label", _records.LABEL), convert)
+    edges = _writing.edges(graph, lost, _any_key_but("source", "target", *_records.edge_keys(graph)), convert)
+    allowed = _any_key_but("directed", "multigraph", "node", "edge")
+    about = _records.about_to_write(
+        graph, None if record is None else json.dumps(record), lost, allowed, convert
+    )
+    head = {"directed": 0, **({"multigraph": 1} if edges.has_repeats() else {}), **about}
+    lines = (f"  {name} {_spell(value)}\n" for name, value in head.items())
     return chain(
-        _writing.lines(chain([f"graph [\n  directed 0\n{about}"], _nodes(words, columns))),
-        _writing.edge_lines(graph, range(len(graph)), "  edge [ source {} ", "target {} ]\n"),
+        _writing.lines(chain(["graph [\n"], lines, _nodes(words, {**exact, **subset, **own}))),
+        _writing.row_lines(
+            edges, range(len(graph)), "  edge [ source {} ", "target {} ", lambda row: _fields(row) + "]\n"
+        ),
         [b"]\n"],
     )

@@ -1,9 +1,9 @@
-"""Matrix Market. An entry that is not zero is an edge, and the vertices count from 1, as the file does."""
+"""Matrix Market. An entry that is not zero is an edge, and its weight. The vertices count from 1."""
 
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,7 +12,15 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
 from gbnn_graph.formats._text import Block, Reading, as_lines, blocks, count_of, joined, line_error
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import Labels, assemble, check_size, from_pairs, proper_edges
+from gbnn_graph.graph.internal import (
+    Labels,
+    assemble,
+    check_size,
+    edge_table_of,
+    from_pairs,
+    weight_column,
+    with_edge_data,
+)
 
 _VALUES = {"pattern": 0, "integer": 1, "unsigned-integer": 1, "real": 1, "double": 1, "complex": 2}
 _BANNER = re.compile(
@@ -58,24 +66,22 @@ def _header(comments: str, sizes: str, line: int) -> _Banner:
     return header
 
 
-def _entries(
-    text: bytes, line: int, header: _Banner, reading: Reading
-) -> Iterator[tuple[Block, Indices, Flags]]:
-    """The rows of each block that are entries, and which are not zero. Their count is checked at the end."""
+def _entries(text: bytes, line: int, header: _Banner) -> Iterator[tuple[Block, Indices, Array]]:
+    """The rows of each block that are entries, and their values. Their count is checked at the end."""
     found, first = 0, 0 if header.dense else 2
     for block in blocks(text, line):
         rows = block.uncommented()
         widest = first + (header.values or 2)  # some files call themselves patterns, and have weights
         block.require(rows, block.width[rows] <= widest, "too many fields for an entry")
-        is_set = np.full(len(rows), header.values == 0)
-        for column in range(first, first + header.values):
-            values = block.reals(rows, column)
+        values: Array = np.ones(len(rows), np.int8)
+        if header.values:
+            parts = [block.reals(rows, first + part) for part in range(header.values)]
+            values = parts[0] if header.values == 1 else parts[0] + 1j * parts[1]
             block.require(rows, ~np.isnan(values), "expected a number as the entry's value")
-            is_set |= values != 0
-            if ((values != 0) & (values != 1)).any():
-                reading.edge_attributes.add("weight")
+        elif block.width[rows].max(initial=0) > first:
+            values = block.reals(rows, first)
         found += len(rows)
-        yield block, rows, is_set
+        yield block, rows, values
     if found != header.entries:
         hint = "; is the file cut short?" * (found < header.entries)
         raise InputError(f"{header.entries} entries declared, {found} found{hint}")
@@ -99,19 +105,40 @@ def read(data: bytes, reading: Reading) -> Graph:
     comments = text[: sizes.start()].decode(errors="replace")
     line = comments.count("\n") + 1
     header = _header(comments, sizes[0].decode(errors="replace"), line)
-    entries = _entries(text[sizes.end() :], line, header, reading)
-    if header.dense:
-        pairs = _dense_pairs(np.concatenate([np.zeros(0, np.bool_), *(on for _, _, on in entries)]), header)
-    else:
-        pairs = joined([block.vertex_pairs(rows, 0, header.order)[:, on] for block, rows, on in entries])
+    found, weights = [], [np.empty(0, np.int8)]
+    for block, rows, values in _entries(text[sizes.end() :], line, header):
+        weights.append(values)
+        if not header.dense:
+            found.append(block.vertex_pairs(rows, 0, header.order))
+    values, pairs = np.concatenate(weights), joined(found)
+    if header.values and (header.dense or not values.all()):
+        is_set = values != 0
+        values, pairs = values[is_set], _dense_pairs(is_set, header) if header.dense else pairs[:, is_set]
     if header.symmetry == "general" and (arc := reading.one_way(pairs)):
         row, column = (end + 1 for end in arc)
         reading.directed(f"entry ({row}, {column}) is set and ({column}, {row}) is not")
-    return assemble(Labels(range(1, header.order + 1)), from_pairs(header.order, *pairs), {})
+    graph = assemble(Labels(range(1, header.order + 1)), from_pairs(header.order, *pairs), {})
+    return with_edge_data(graph, pairs[0], pairs[1], weight_column(values))
 
 
 def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
+    def entries(values: Iterable[Any]) -> list[int | float]:
+        """A matrix has one weight for every edge, and 0 would be no edge."""
+        weights = list(map(_writing.real, values))
+        if not all(weights) or not len(weights) == len(edge_table_of(graph).u) == graph.number_of_edges():
+            raise _writing.Unwritable
+        return weights
+
     _writing.shape_only(graph, lost, first=1)
-    order, edges = len(graph), proper_edges(graph)
-    head = f"%%MatrixMarket matrix coordinate pattern symmetric\n{order} {order} {edges}\n"
-    return chain([head.encode()], _writing.edge_lines(graph, range(1, order + 1), "{} ", "{}\n", lower=True))
+    edges, order, field = (
+        _writing.edges(graph, lost, lambda name: name == "weight", entries),
+        len(graph),
+        "pattern",
+    )
+    if edges.columns:
+        field = "real" if float in set(map(type, edges.columns["weight"].values)) else "integer"
+    head = f"%%MatrixMarket matrix coordinate {field} symmetric\n{order} {order} {len(edges.u)}\n"
+    lower = edges._replace(u=edges.v, v=edges.u)
+    return chain(
+        [head.encode()], _writing.row_lines(lower, range(1, order + 1), "{} ", "{}", _writing.weight_field)
+    )

@@ -20,17 +20,26 @@ from gbnn_graph.graph.internal import (
     check_size,
     column,
     from_pairs,
+    weight_column,
+    with_edge_data,
     with_parts,
 )
 
 _HEADING = re.compile(rb"\n[ \t]*+\*([A-Za-z]*+)(.*+)")
 _VERTEX = re.compile(r'\s*([0-9]{1,18})(?:\s+(?:"((?:\\"|[^"])*)"|([^\s"]\S*)).*)?\s*')
+_REAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?!\S)"
+_PLACED = re.compile(
+    rf"""(?mx) ^[ \t]*+ ([0-9]{{1,18}}) [ \t]++ (?:"(?:\\"|[^"\n])*+"|[^\s"]\S*+)
+    [ \t]++(?P<x>{_REAL}) [ \t]++(?P<y>{_REAL}) (?:[ \t]++(?P<z>{_REAL}))?""".encode()
+)
 _OF_A_PROJECT = ("partition", "vector", "permutation", "cluster", "hierarchy")  # each has its own *Vertices
+_TITLES = {"network": "name", "description": "description"}  # sections that are attributes of the graph
 
 
 class _Section(NamedTuple):
     kind: str
     numbers: list[int]  # that lead the rest of its heading
+    title: str  # the rest of its heading
     line: int
     body: bytes
 
@@ -52,8 +61,14 @@ def _sections(text: bytes) -> Iterator[_Section]:
         kind = heading[1].decode().lower()
         is_beside = kind in _OF_A_PROJECT or (is_beside and kind == "vertices")
         leading: Any = re.match(rb"(\s+\d{1,18}\b)*", heading[2])
-        if not is_beside and kind != "network":
-            yield _Section(kind, list(map(int, leading[0].split())), line, text[done:end])
+        if not is_beside:
+            yield _Section(
+                kind, list(map(int, leading[0].split())), decoded(heading[2]).strip(), line, text[done:end]
+            )
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
 
 
 def _labels(section: _Section, order: int) -> tuple[Sequence[Any], Columns]:
@@ -75,70 +90,97 @@ def _labels(section: _Section, order: int) -> tuple[Sequence[Any], Columns]:
     return (labels, {}) if len(set(labels)) == order else (numbers, {"label": column(order, words)})
 
 
-def _pairs(section: _Section, order: int, reading: Reading) -> Iterator[Array]:
+def _coordinates(section: _Section, order: int) -> Columns:
+    """The places of the vertices as ``x``, ``y`` and ``z``. Writers put 0 for all if there are none."""
+    found: dict[str, dict[int, float]] = {"x": {}, "y": {}, "z": {}}
+    for vertex in _PLACED.finditer(section.body) if b"." in section.body else ():
+        for axis, values in found.items():
+            if vertex[axis]:
+                values[int(vertex[1]) - 1] = float(vertex[axis])
+    is_placed = any(any(values.values()) for values in found.values())
+    return {axis: column(order, values) for axis, values in found.items() if values and is_placed}
+
+
+class _Edges(NamedTuple):
+    pairs: Array  # of the shape (2, m)
+    weights: Array  # NaN where there is none
+
+
+def _pairs(section: _Section, order: int) -> Iterator[_Edges]:
     found = 0
     for block, rows in section.blocks():
-        yield block.vertex_pairs(rows, 0, order)
+        weights, is_wide = np.full(len(rows), np.nan), block.width[rows] > 2
+        weights[is_wide] = block.reals(rows[is_wide], 2)
+        yield _Edges(block.vertex_pairs(rows, 0, order), weights)
         found += len(rows)
-        if (
-            "weight" not in reading.edge_attributes
-            and (block.reals(rows[block.width[rows] > 2], 2) != 1).any()
-        ):
-            reading.edge_attributes.add("weight")  # 1 is what writers put for no weight
     if section.numbers and found < section.numbers[0]:
-        reading.doubts.append(
-            f"line {section.line} declares {section.numbers[0]} edges, and {found} follow it"
+        raise section.fault(
+            f"it declares {section.numbers[0]} edges, and {found} follow it; is the file cut short? "
+            "If it is whole, take the number out"
         )
 
 
-def _lists(section: _Section, order: int) -> Iterator[Array]:
+def _lists(section: _Section, order: int) -> Iterator[_Edges]:
     for block, rows in section.blocks():
         degrees = block.width[rows] - 1
         sources = block.vertex_lists(rows, 0, np.ones_like(degrees), order).repeat(degrees)
-        yield np.array([sources, block.vertex_lists(rows, 1, degrees, order)])
+        yield _Edges(
+            np.array([sources, block.vertex_lists(rows, 1, degrees, order)]), np.full(len(sources), np.nan)
+        )
 
 
-def _matrix(section: _Section, order: int, left: int | None, reading: Reading) -> Array:
+def _matrix(section: _Section, order: int, left: int | None) -> _Edges:
     """The set entries. A two-mode network has only the rows of one side and the columns of the other."""
     shape = (order, order) if left is None else (left, order - left)
     try:
         values = np.array(re.sub(rb"%.*", b"", section.body).split(), np.float64).reshape(shape)
     except ValueError:
         raise section.fault(f"expected {shape[0]} rows of {shape[1]} numbers after this line") from None
-    if ((values != 0) & (values != 1)).any():
-        reading.edge_attributes.add("weight")
     u, v = values.nonzero()
-    return np.array([u, v + (left or 0)])
+    return _Edges(np.array([u, v + (left or 0)]), values[u, v])
 
 
 def read(data: bytes, reading: Reading) -> Graph:
-    first, *sections = list(_sections(as_lines(data))) or [_Section("", [], 1, b"")]
+    every = list(_sections(as_lines(data)))
+    about = {
+        _TITLES[each.kind]: _unquoted(each.title) for each in every if each.kind in _TITLES and each.title
+    }
+    for each in every:
+        if each.kind == "description" and re.search(rb"(?m)^[ \t]*\d+[ \t]+[\d\"]", each.body):
+            raise each.fault("vertices or edges follow *Description, with no heading of their own")
+    first, *sections = [each for each in every if each.kind not in _TITLES] or [_Section("", [], "", 1, b"")]
     if first.kind != "vertices" or not first.numbers or max(first.numbers) > first.numbers[0]:
         raise first.fault("expected '*Vertices N', or '*Vertices N M' if the first M are one side")
     order, left = [*first.numbers, None][:2]
     assert order is not None
     check_size(order)
-    edges: list[Array] = []
-    arcs: list[Array] = []
+    edges: list[_Edges] = []
+    arcs: list[_Edges] = []
     for section in sections:
         # In a two-mode network, all arcs run from one side to the other, and their direction says nothing.
         found = edges if section.kind.startswith("edges") or left is not None else arcs
         if section.kind in ("edges", "arcs", "links"):
-            found += _pairs(section, order, reading)
+            found += _pairs(section, order)
         elif section.kind in ("edgeslist", "arcslist"):
             found += _lists(section, order)
         elif section.kind == "matrix":
-            found.append(_matrix(section, order, left, reading))
+            found.append(_matrix(section, order, left))
         elif section.kind == "vertices":
             raise section.fault("a second network; a file must hold one")
         else:
             raise section.fault(f"the section *{section.kind} is not read")
     if not sections:
-        reading.doubts.append("no section of edges follows the vertices; is the file cut short?")
+        raise first.fault(
+            "no section of edges follows the vertices; is the file cut short? "
+            "If it is whole, end it with *Edges"
+        )
     labels, columns = _labels(first, order)
-    if arcs and (arc := reading.one_way(joined([*arcs, *edges, *(each[::-1] for each in edges)]))):
+    pairs = joined([each.pairs for each in edges + arcs])
+    if arcs and (arc := reading.one_way(joined([pairs, *(each.pairs[::-1] for each in edges)]))):
         reading.directed(f"the arc from {labels[arc[0]]!r} to {labels[arc[1]]!r} has no reverse")
-    graph = assemble(Labels(labels), from_pairs(order, *joined(edges + arcs)), columns)
+    weights = weight_column(np.concatenate([np.empty(0), *(each.weights for each in edges + arcs)]))
+    graph = assemble(Labels(labels), from_pairs(order, *pairs), {**columns, **_coordinates(first, order)})
+    graph = with_edge_data(graph, pairs[0], pairs[1], weights, about)
     return graph if left is None else with_parts(graph, Partition.of_sizes(range(2), [left, order - left]))
 
 
@@ -152,8 +194,9 @@ def _clean(text: str) -> str:
 def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     words = _writing.words(_writing.labels(graph, lost), _clean, lost)
     _writing.shape_only(graph, lost)
+    edges = _writing.edges(graph, lost, lambda name: name == "weight", _writing.each(_writing.real))
     vertices = (f'{v} "{word}"\n' for v, word in enumerate(words, 1))
     return chain(
         _writing.lines(chain([f"*Vertices {len(words)}\n"], vertices, ["*Edges\n"])),
-        _writing.edge_lines(graph, range(1, len(words) + 1), "{} ", "{}\n"),
+        _writing.row_lines(edges, range(1, len(words) + 1), "{} ", "{}", _writing.weight_field),
     )

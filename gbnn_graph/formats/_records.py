@@ -1,4 +1,4 @@
-"""What GraphML, GML and JSON share: vertices with attributes, and our two records beyond the standard.
+"""What GraphML, GEXF, GML and JSON share: attributes, and our two records beyond the standards.
 
 ``gbnn_label`` is a vertex's label as JSON, where its text alone would be read as something else.
 ``gbnn_parts`` lists the parts, where ``subset`` alone would not give back their names, order and members.
@@ -21,18 +21,19 @@ from gbnn_graph.graph.internal import (
     assemble,
     by_attribute,
     columns_of,
+    edge_table_of,
     from_pairs,
     from_records,
     labels_of,
     listed,
     looked_up,
     partition_of,
+    with_edge_data,
     with_parts,
 )
 
 LABEL = "gbnn_label"
 PARTS = "gbnn_parts"
-EDGE_NAMES = {"source", "target", "id", "key"}  # they say which edge it is, and are no attributes of it
 
 
 def words_and_columns(labels: Sequence[Any], clean: Callable[[str], str]) -> tuple[list[str], Columns]:
@@ -72,6 +73,19 @@ def parts_to_write(
     return {"subset": subset}, [{"name": name, "vertices": ordered[a:b]} for name, (a, b) in spans]
 
 
+def about_to_write(
+    graph: Graph, record: Any, lost: list[str], allowed: Callable[[str], object], convert: _writing.Convert
+) -> dict[str, Any]:
+    """The attributes of the graph itself, with the record of its parts if there is one."""
+    about = _writing.graph_attributes(graph, lost, lambda name: name != PARTS and allowed(name), convert)
+    return about if record is None else {**about, PARTS: record}
+
+
+def edge_keys(graph: Graph) -> tuple[str, ...]:
+    """The name that no edge attribute may have if edges are parallel: networkx numbers those by it."""
+    return ("key",) if "key" in graph.edge_attribute_names and edge_table_of(graph).has_repeats() else ()
+
+
 def recorded_labels(words: Sequence[Any], rows: Sequence[dict[str, Any]]) -> list[Any]:
     """The label of each vertex, from its word or from its record, which is taken out of its row."""
     labels = []
@@ -87,16 +101,12 @@ def recorded_labels(words: Sequence[Any], rows: Sequence[dict[str, Any]]) -> lis
     return labels
 
 
-def parse_parts(text: Any) -> Any:
-    """The record of parts, where a format holds it as a string; None if there is none."""
-    try:
-        return parse_json(str(text)) if text else None
-    except InputError as error:
-        raise InputError(f"{PARTS}: {error}") from None
-
-
 def _with_record(graph: Graph, record: Any) -> Graph:
     """Apply a record of parts. It is ignored if another tool has edited the graph, and it no longer fits."""
+    try:
+        record = parse_json(record) if isinstance(record, str) else record
+    except InputError as error:
+        raise InputError(f"{PARTS}: {error}") from None
     try:
         parts = {as_label(part["name"]): list(map(as_label, part["vertices"])) for part in record}
     except (TypeError, KeyError):
@@ -116,9 +126,13 @@ def build(
     rows: Sequence[Mapping[str, Any]],
     positions: Mapping[Any, int],
     ends: Sequence[Any],
-    record: Any,
+    edge_columns: Columns,
+    about: dict[str, Any],
 ) -> Graph:
-    """The graph whose vertices have the attributes in `rows`. `ends` are keys of `positions`, in pairs."""
+    """The graph whose vertices have the attributes in `rows`. `ends` are keys of `positions`, in pairs.
+
+    `about` has the attributes of the graph itself. Any record of parts is taken out of it.
+    """
     try:
         indices = looked_up(positions, ends, len(ends))
     except KeyError as error:
@@ -127,5 +141,7 @@ def build(
             f"edge {ends.index(missing) // 2 + 1} ends at {missing!r}, which is not a declared vertex"
         ) from None
     columns = from_records(len(rows), rows)
-    graph = assemble(Labels.checked(labels), from_pairs(len(rows), indices[::2], indices[1::2]), columns)
-    return graph if record is None else _with_record(graph, record)
+    u, v, record = indices[::2], indices[1::2], about.pop(PARTS, "")
+    graph = assemble(Labels.checked(labels), from_pairs(len(rows), u, v), columns)
+    graph = with_edge_data(graph, u, v, edge_columns, about)
+    return graph if record in ("", None) else _with_record(graph, record)

@@ -18,7 +18,7 @@ from gbnn_graph.graph._adjacency import Adjacency, Dense, from_pairs
 from gbnn_graph.graph._columns import Columns, from_records
 from gbnn_graph.graph._edge_data import NO_EDGE_DATA, EdgeData, from_rows, only_loops
 from gbnn_graph.graph._graph import Graph, PartiteGraph, assemble, assemble_partite, refuse_inner_edges
-from gbnn_graph.graph._labels import Labels, in_fixed_order, looked_up
+from gbnn_graph.graph._labels import Labels, in_fixed_order, is_missing, looked_up
 from gbnn_graph.graph._parts import Parts
 
 #: The attributes that are wanted; None stands for all.
@@ -186,7 +186,7 @@ def _relabelled(graph: Graph, labels: str | Iterable[Hashable]) -> Graph:
     if len(items) != len(graph):
         raise InputError(f"there are {len(items):,} labels for {len(graph):,} vertices")
     for old, new in zip(graph, items, strict=True):
-        if new is None or (isinstance(new, float) and new != new):
+        if not isinstance(new, np.ndarray) and is_missing(new):
             raise InputError(f"the vertex {old!r} has no {labels if isinstance(labels, str) else 'label'!r}")
     pieces = Labels.checked(items), graph._adjacency, graph._columns
     made = (

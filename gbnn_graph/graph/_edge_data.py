@@ -82,7 +82,7 @@ class EdgeTable(NamedTuple):
         """The table of rows in any order, with a value or None for each row in each column."""
         every_row = np.arange(len(u))
         held = {name: _edge_column(values, every_row) for name, values in columns.items()}
-        return cls(u.astype(np.int64), v.astype(np.int64), held).sorted()._without_needless_rows()
+        return cls(u.astype(np.int64), v.astype(np.int64), held).sorted().without_needless_rows()
 
     def keys(self) -> Indices:
         return self.u << 32 | self.v
@@ -107,7 +107,7 @@ class EdgeTable(NamedTuple):
             self.u[rows], self.v[rows], {name: held for name, held in columns.items() if len(held.rows)}
         )
 
-    def _without_needless_rows(self) -> "EdgeTable":
+    def without_needless_rows(self) -> "EdgeTable":
         """Keep one row of each edge whose rows all say the same."""
         is_first = _starts(self.keys())
         if is_first.all():
@@ -214,6 +214,17 @@ NO_EDGE_DATA = EdgeData(NO_INDICES)
 def only_loops(loops: Indices) -> EdgeData:
     """The data of a graph whose edges have no attributes."""
     return EdgeData(loops) if len(loops) else NO_EDGE_DATA
+
+
+def weight_column(values: Array) -> dict[str, Any]:
+    """The numbers beside a file's edges as their attribute ``weight``. NaN stands where there is none.
+
+    If all are 1, which is what writers put for no weight, there is no attribute. Whole numbers are integers.
+    """
+    if (np.isnan(values) | (values == 1)).all():
+        return {}
+    is_whole = values.dtype.kind == "f" and (np.abs(values) <= 2**53).all() and not (values % 1).any()
+    return {"weight": values.astype(np.int64) if is_whole else values}
 
 
 def from_rows(u: Array, v: Array, columns: Mapping[Any, Any]) -> EdgeData:

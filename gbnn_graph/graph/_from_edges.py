@@ -16,7 +16,14 @@ from gbnn_graph.graph._columns import from_records
 from gbnn_graph.graph._convert import is_instance
 from gbnn_graph.graph._edge_data import from_rows
 from gbnn_graph.graph._graph import Graph, assemble
-from gbnn_graph.graph._labels import Labels, ends_of, in_fixed_order, numbered_integers
+from gbnn_graph.graph._labels import (
+    Labels,
+    ends_of,
+    in_fixed_order,
+    is_missing,
+    numbered_integers,
+    refuse_graph,
+)
 from gbnn_graph.graph._limits import check_size
 
 _ADVICE = "; if the rows hold more than the two ends, say where those are, as in columns=(0, 1)"
@@ -149,6 +156,7 @@ def _ends_and_columns(edges: Any, columns: Any) -> tuple[Array | list[Any], dict
         others = [at for at in every if at not in _positions(columns, every)]
         cells = edges.T.tolist() if np.any(getattr(edges, "mask", False)) else np.asarray(edges).T
         return pairs.ravel(), {f"column {at}": cells[at].copy() for at in others}
+    refuse_graph(edges)
     if isinstance(edges, str | bytes | os.PathLike):
         raise InputError(
             f"edges must be pairs of vertices, not {edges!r}; to open a file, use gbnn_graph.read"
@@ -185,19 +193,11 @@ def _as_integers(ends: Array | list[Any]) -> Indices | None:
     return np.concatenate(pieces)
 
 
-def _is_missing(label: Any) -> bool:
-    """Whether a value is None, or one of the NaN, NaT and NA of any library, none of which equals itself."""
-    try:
-        return label is None or bool(label != label)
-    except TypeError:  # pandas' NA
-        return True
-
-
 def _check_labels(labels: Sequence[Any], numbered: list[int], are_declared: bool) -> None:
     """Refuse a missing value, and a number that also occurs as text unless the caller has listed both."""
     texts = {label for label in labels if isinstance(label, str)}
     for position, label in enumerate(labels) if len(texts) < len(labels) else ():
-        if _is_missing(label):
+        if is_missing(label):
             raise _no_vertex(numbered.index(position) // 2, label)
         if isinstance(label, numbers.Number) and str(label) in texts and not are_declared:
             raise InputError(

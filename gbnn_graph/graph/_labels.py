@@ -43,6 +43,14 @@ def in_fixed_order(labels: Iterable[Any], what: str) -> Sequence[Any]:
         return spelled
 
 
+def is_missing(label: Any) -> bool:
+    """Whether a value is None, or one of the NaN, NaT and NA of any library, none of which equals itself."""
+    try:
+        return label is None or bool(label != label)
+    except TypeError:  # pandas' NA
+        return True
+
+
 def is_unordered(labels: object) -> bool:
     """Whether a collection is a set, whose own order means nothing."""
     return type(labels) not in (list, tuple) and isinstance(labels, Set)
@@ -142,15 +150,20 @@ def _record(third: Any) -> Mapping[str, Any]:
     raise ValueError
 
 
+def refuse_graph(edges: object) -> None:
+    """Refuse a graph in the place of its edges. Going through it gives its vertices, which may be pairs."""
+    if hasattr(edges, "is_directed"):
+        raise InputError("edges must be pairs of vertices, not a graph; to convert one, use as_graph")
+
+
 def ends_of(edges: Iterable[Any], advice: str = "") -> tuple[list[Any], list[Mapping[str, Any]]]:
     """The two ends of each edge in turn; and the attributes of each, as far as the last that has any.
 
     `advice` ends an error.
     """
+    refuse_graph(edges)
     if not isinstance(edges, Iterable):
         raise InputError(f"edges must be a collection of pairs of vertices, not {edges!r}")
-    if hasattr(edges, "is_directed"):  # going through a graph gives its vertices
-        raise InputError("edges must be pairs of vertices, not a graph; to convert one, use as_graph")
     if isinstance(edges, np.ndarray) and edges.ndim > 1:
         edges = map(np.ndarray.tolist, edges)
     ends: list[Any] = []

@@ -4,6 +4,7 @@ from gbnn_graph.errors import InputError
 
 MAX_VERTICES = 50_000_000
 MAX_EDGES = 1_000_000_000
+MAX_PARTS = 0xFFF0  # the search across parts keeps a part's number in 16 bits
 MAX_MATRIX_VERTICES = 262_144  # 8 GiB of bits
 
 
@@ -13,6 +14,12 @@ def check_size(vertices: int, edges: int = 0) -> None:
         raise InputError(f"{vertices:,} vertices are past the limit of {MAX_VERTICES:,}")
     if edges > MAX_EDGES:
         raise InputError(f"{edges:,} edges are past the limit of {MAX_EDGES:,}")
+
+
+def check_parts(parts: int) -> None:
+    """Refuse more parts than a search can take."""
+    if parts > MAX_PARTS:
+        raise InputError(f"{parts:,} parts are past the limit of {MAX_PARTS:,}")
 
 
 def check_matrix(vertices: int, purpose: str, unit: str = "vertices") -> None:

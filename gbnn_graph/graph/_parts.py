@@ -1,6 +1,5 @@
 """The division of a graph's vertices into parts, from any of the ways that a user may give it."""
 
-import numbers
 from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
 from itertools import accumulate, chain
 from typing import Any, NamedTuple, TypeAlias
@@ -9,8 +8,8 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph.errors import InputError
-from gbnn_graph.graph._labels import Labels, in_fixed_order, is_unordered
-from gbnn_graph.graph._limits import check_size
+from gbnn_graph.graph._labels import Labels, in_fixed_order, is_missing, is_unordered
+from gbnn_graph.graph._limits import check_parts, check_size
 
 Groups: TypeAlias = Iterable[Collection[Any]] | Mapping[Any, Collection[Any]]
 Parts: TypeAlias = Groups | str | int | None
@@ -55,6 +54,7 @@ def named_groups(groups: Groups) -> tuple[list[Hashable], list[Collection[Any]]]
         names = list(range(len(collections)))
     else:
         raise InputError(f"parts must be a sequence or a mapping of collections of vertices, not {groups!r}")
+    check_parts(len(names))
     return names, collections
 
 
@@ -90,6 +90,7 @@ def equal_blocks(order: int, count: int) -> Partition:
     """`count` blocks of the same size, in vertex order."""
     if count < 1 or order % count or count > max(order, 1):
         raise InputError(f"{order} vertices cannot be cut into {count} equal parts")
+    check_parts(count)
     return Partition.of_sizes(range(count), [order // count] * count)
 
 
@@ -99,8 +100,9 @@ def by_attribute(labels: Labels, attribute: str, values: Sequence[Any]) -> Parti
         names = list(dict.fromkeys(values))
     except TypeError as error:
         raise InputError(f"the attribute {attribute!r} cannot name parts: {error}") from None
+    check_parts(len(names))
     for name in names:
-        if name is None or (isinstance(name, numbers.Real) and name != name):
+        if is_missing(name):
             label = next(label for label, value in zip(labels.items, values, strict=True) if value is name)
             raise InputError(f"the vertex {label!r} is in no part: it has no {attribute!r}")
     try:

@@ -15,7 +15,15 @@ from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph.graph._adjacency import ALWAYS_DENSE, Adjacency, Dense, Sparse, from_pairs
 from gbnn_graph.graph._columns import Columns, column, from_records, present, to_records
 from gbnn_graph.graph._convert import converted, from_networkx, has_parts, is_instance
-from gbnn_graph.graph._edge_data import NO_EDGE_DATA, EdgeColumn, EdgeData, EdgeTable, from_rows, only_loops
+from gbnn_graph.graph._edge_data import (
+    NO_EDGE_DATA,
+    EdgeColumn,
+    EdgeData,
+    EdgeTable,
+    from_rows,
+    only_loops,
+    weight_column,
+)
 from gbnn_graph.graph._from_edges import named_ends, plain_name
 from gbnn_graph.graph._graph import Graph, PartiteGraph, assemble, assemble_partite, igraph_copy
 from gbnn_graph.graph._labels import Labels, in_fixed_order, looked_up, numbered_integers
