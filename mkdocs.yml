@@ -8,6 +8,7 @@ nav:
   - speed.md
   - Clique search:
       - cliques.md
+      - graphs.md
       - planning.md
       - networkx.md
       - formats.md

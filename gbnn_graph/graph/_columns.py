@@ -1,7 +1,8 @@
 """Vertex attributes. Each is a column: a sequence with a value, or None, for every vertex."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from operator import itemgetter
 from typing import Any
 
 Columns = dict[str, Sequence[Any]]
@@ -35,8 +36,13 @@ def present(values: Sequence[Any]) -> dict[int, Any]:
     return {v: value for v, value in pairs if value is not None}
 
 
-def from_records(order: int, records: Iterable[Mapping[str, Any]]) -> Columns:
+def from_records(order: int, records: Sequence[Mapping[str, Any]]) -> Columns:
     """Columns from a mapping for each vertex, in time that grows with the number of values alone."""
+    if len(records) == order > 0 and records[0] and len(records[0]) * order == sum(map(len, records)):
+        try:  # as a rule, all have the same names
+            return {name: list(map(itemgetter(name), records)) for name in records[0]}
+        except KeyError:
+            pass
     found: dict[str, dict[int, Any]] = defaultdict(dict)
     for v, record in enumerate(records):
         if record:

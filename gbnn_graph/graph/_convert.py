@@ -3,9 +3,8 @@
 import numbers
 import os
 import sys
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from itertools import chain, compress, repeat
-from operator import contains
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.graph import _matrices, _parts
 from gbnn_graph.graph._adjacency import Adjacency, Dense, from_pairs
 from gbnn_graph.graph._columns import Columns, from_records
-from gbnn_graph.graph._edge_data import NO_EDGE_DATA, EdgeData, from_rows, only_loops
+from gbnn_graph.graph._edge_data import NO_EDGE_DATA, NO_INDICES, EdgeData, EdgeTable, from_rows, only_loops
 from gbnn_graph.graph._graph import Graph, PartiteGraph, assemble, assemble_partite, refuse_inner_edges
 from gbnn_graph.graph._labels import Labels, in_fixed_order, is_missing, looked_up
 from gbnn_graph.graph._parts import Parts
@@ -45,12 +44,13 @@ def _is_directed(source: Any, undirected: bool, method: str) -> bool:
     return True
 
 
-def _from_few_rows(rows: Mapping[Any, Any]) -> Adjacency:
-    """`_from_rows` for up to 64 vertices, whose bits are added up sooner than NumPy is set going."""
+def _from_few_rows(rows: Mapping[Any, Any]) -> tuple[Adjacency, Indices]:
+    """The edges and the self-loops of up to 64 vertices, whose bits are added up before NumPy is going."""
     bit_of = dict(zip(rows, _BITS, strict=False)).__getitem__
     words = np.fromiter(map(sum, map(map, repeat(bit_of), rows.values())), np.uint64, len(rows))
-    words &= _WITHOUT_BIT[: len(rows)]  # which drops any self-loop
-    return Dense(words.reshape(-1, 1))
+    proper = words & _WITHOUT_BIT[: len(rows)]
+    loops = NO_INDICES if proper.tobytes() == words.tobytes() else np.flatnonzero(proper != words)
+    return Dense(proper.reshape(-1, 1)), loops
 
 
 def _arcs(rows: Mapping[Any, Any], positions: Mapping[Any, int]) -> tuple[Indices, Indices]:
@@ -68,22 +68,35 @@ def _wanted_columns(records: list[Any], names: Names) -> Columns:
     return from_records(len(records), records)
 
 
-def _networkx_edge_data(
-    source: Any, rows: Mapping[Any, Any], u: Indices, v: Indices, names: Names
-) -> EdgeData:
-    """The attributes of the arcs from `u` to `v`, which are those in `rows`."""
-    records = list(chain.from_iterable([row.values() for row in rows.values()]))
+def _edge_records(rows: Mapping[Any, Any]) -> Iterator[Any]:
+    """The attributes of each arc, in the order of `_arcs`."""
+    return chain.from_iterable(map(dict.values, rows.values()))
+
+
+def _edge_data(source: Any, rows: Mapping[Any, Any], u: Indices, v: Indices, names: Names) -> EdgeData:
+    """The data of a networkx graph, whose `_arcs` run from `u` to `v`."""
+    records = _edge_records(rows)
     if not source.is_directed():  # each edge is listed from both ends
         upper = u <= v
-        u, v, records = u[upper], v[upper], list(compress(records, upper.tolist()))
+        u, v, records = u[upper], v[upper], compress(records, upper.tolist())
+    listed = list(records)
     if source.is_multigraph():
-        counts = np.fromiter(map(len, records), np.int64, len(records))
-        u, v, records = (
-            u.repeat(counts),
-            v.repeat(counts),
-            [each for by_key in records for each in by_key.values()],
-        )
-    return from_rows(u, v, _wanted_columns(records, names))
+        counts = np.fromiter(map(len, listed), np.int64, len(listed))
+        u, v = u.repeat(counts), v.repeat(counts)
+        listed = [record for by_key in listed for record in by_key.values()]
+    return from_rows(u, v, _wanted_columns(listed, names))
+
+
+def _few_edge_data(rows: Mapping[Any, Any], loops: Indices) -> EdgeData:
+    """The data of a small, simple graph. Its dictionaries are copied, and all else is put off."""
+    neighbors = dict(zip(rows, map(tuple, rows.values()), strict=True))
+    records = list(map(dict.copy, _edge_records(rows)))
+
+    def table() -> EdgeTable:
+        u, v = _arcs(neighbors, Labels(tuple(neighbors)).positions)
+        return EdgeTable.of(u, v, from_records(len(records), records))
+
+    return EdgeData(loops, table)
 
 
 def from_networkx(
@@ -97,15 +110,19 @@ def from_networkx(
     order, columns = len(rows), {}
     if vertex_attributes is None or vertex_attributes:
         columns = _wanted_columns(list(map(source._node.__getitem__, rows)), vertex_attributes)
-    has_data = (edge_attributes is None or edge_attributes) and any(map(any, map(dict.values, rows.values())))
-    if 0 < order <= len(_BITS) and not directed and not has_data:
-        graph = assemble(Labels(tuple(rows)), _from_few_rows(rows), columns)
-        if any(map(contains, rows.values(), rows)):
-            graph._keep(only_loops(np.flatnonzero(list(map(contains, rows.values(), rows)))), None)
-        return graph
+    first = (
+        next(filter(None, _edge_records(rows)), None) if edge_attributes is None or edge_attributes else None
+    )
+    is_plain = (
+        edge_attributes is None and type(source) is sys.modules["networkx"].Graph and type(first) is dict
+    )
+    if 0 < order <= len(_BITS) and not directed and (first is None or is_plain):
+        adjacency, loops = _from_few_rows(rows)
+        data = only_loops(loops) if first is None else _few_edge_data(rows, loops)
+        return assemble(Labels(tuple(rows)), adjacency, columns)._keep(data, None)
     positions = dict(zip(rows, range(order), strict=True))
     u, v = _arcs(rows, positions)
-    data = _networkx_edge_data(source, rows, u, v, edge_attributes) if has_data else from_rows(u, v, {})
+    data = from_rows(u, v, {}) if first is None else _edge_data(source, rows, u, v, edge_attributes)
     if order > 256 and not directed:  # each edge is listed from both ends, and it pays to drop one
         upper = u < v
         u, v = u[upper], v[upper]
@@ -156,7 +173,7 @@ def converted(
         return G
     if is_instance(G, "networkx", "Graph"):
         graph = from_networkx(G, undirected, vertex_attributes, edge_attributes)
-        return graph._keep(NO_EDGE_DATA, dict(G.graph)) if edge_attributes is None else graph
+        return graph._keep(NO_EDGE_DATA, dict(G.graph)) if edge_attributes is None and G.graph else graph
     if is_instance(G, "igraph", "Graph"):
         graph = _from_igraph(G, undirected, vertex_attributes, edge_attributes)
         return graph._keep(
