@@ -119,7 +119,8 @@ def test_pajek_with_a_description_and_places():
 def test_graphml_whose_keys_come_late_or_never():
     graph = quietly(
         '<graphml><graph><node id="a"><data key="k">1</data><data key="colour">red</data></node>'
-        '<node id="b"/><edge source="a" target="b"><data key="w">2</data></edge><edge source="b" target="b"/></graph>'
+        '<node id="b"/><edge source="a" target="b"><data key="w">2</data></edge>'
+        '<edge source="b" target="b"/></graph>'
         '<key id="k" for="node" attr.name="age" attr.type="int"/>'
         '<key id="w" for="edge" attr.name="weight" attr.type="double"><default>7</default></key></graphml>'
     )
