@@ -179,10 +179,9 @@ def test_a_number_and_its_text_stay_apart(format):
     cycle = nx.cycle_graph([1, "1", 2, 3])
     data, loss = written(cycle, format)
     assert degrees(parse(data, format=format)) == [2, 2, 2, 2]
-    assert (
-        parse(data, format=format).vertices == (1, "1", 2, 3) if format in RICH else "numbered from" in loss
-    )
-    assert format not in LISTS or "both of the labels 1 and '1'" in loss
+    assert format not in RICH or parse(data, format=format).vertices == (1, "1", 2, 3)
+    assert format not in (*LISTS, "pajek") or "labels such as '1', which becomes '1_2'" in loss
+    assert bool(loss) == (format not in RICH)
 
 
 @pytest.mark.parametrize("format", LISTS)
@@ -192,12 +191,12 @@ def test_a_whole_number_and_its_text_with_a_point_stay_apart(format):
 
 
 @pytest.mark.parametrize("format", RICH)
-def test_labels_that_no_format_holds_are_numbered(format):
+def test_labels_that_no_format_holds_become_text(format):
     graph = gg.PartiteGraph({frozenset(): [frozenset("a"), 0], "b": [None]}, [(0, None)])
     data, loss = written(graph, format)
     assert "frozenset" in loss
-    assert "names of the parts" in loss
-    assert (parse(data).parts, parse(data).edges()) == (((0, 1), (2,)), [(1, 2)])
+    assert "names of parts" in loss
+    assert (parse(data).parts, parse(data).edges()) == (((("a",), 0), ("None",)), [(0, "None")])
 
 
 @pytest.mark.parametrize("format", ["graphml", "gml", "dimacs"])
@@ -245,7 +244,7 @@ def test_dot_keeps_every_label_inside_its_quotes():
     clusters = [f"  subgraph cluster_{p} {{ label=S; S; }}" for p in range(order)]
     assert bare == [
         "graph {",
-        *["  S [S=S];"] * order,
+        *("  S [S=S, S=S];" if label.startswith("%") else "  S [S=S];" for label in graph),
         *clusters,
         *["  S -- S;"] * (order * (order - 1) // 2),
         "}",
