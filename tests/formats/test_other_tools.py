@@ -145,4 +145,8 @@ def test_matrix_market_agrees_with_scipy(symmetry, dense, scale):
     scipy.io.mmwrite(file, matrix if dense else scipy.sparse.coo_array(matrix), symmetry=symmetry)
     graph = parse(file.getvalue())
     assert np.array_equal(graph.to_numpy(), matrix != 0)
-    assert np.array_equal(scipy.io.mmread(io.BytesIO(written(graph, "mtx")[0])).toarray(), lower + lower.T)
+    data, loss = written(graph, "mtx")
+    assert bool(loss) == (scale == 2j)  # only real weights are written
+    assert np.array_equal(
+        scipy.io.mmread(io.BytesIO(data)).toarray(), matrix != 0 if loss else lower + lower.T
+    )
