@@ -277,7 +277,8 @@ def write(G: Any, path: File, *, format: str | None = None, strict: bool = False
     messages = [f"the format {format} cannot hold {'; nor '.join(lost)}"] if lost else []
     if messages and strict:
         raise InputError(messages[0])
-    if names := _edge_attributes(G, graph):
+    tells_its_own_losses = format in ("graphml", "gexf", "gml", "json", "dot", "mtx", "pajek")
+    if not tells_its_own_losses and (names := _edge_attributes(G, graph)):
         messages.append(f"the attributes of edges are not written ({first_few(names)})")
     if messages:
         warnings.warn("; and ".join(messages), LossWarning, stacklevel=2)
