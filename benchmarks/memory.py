@@ -1,4 +1,4 @@
-"""Time the memory beside the yardstick, and print the memory's tables of docs/speed.md.
+"""Time the memory beside the yardstick, and print the memory's tables of docs/speed.md and memory.md.
 
     python -m benchmarks.memory [--only memory] [--update]
 
@@ -12,13 +12,14 @@ import statistics
 import subprocess
 import sys
 import time
+import tracemalloc
 from functools import partial
 
 import numpy as np
 
 import gbnn_graph as gg
 from benchmarks import yardstick
-from benchmarks.pages import ROOT, duration, publish, table, times
+from benchmarks.pages import ROOT, duration, publish, replace_block, table, times
 
 PROBES = 5000
 # Clusters, their size, messages, erased clusters, and how many of the probes the yardstick is given.
@@ -27,7 +28,11 @@ SCENARIOS = {
     "large": (16, 256, 40_000, 12, 60),
     "crowded": (16, 256, 50_000, 12, 20),
 }
-OPTIONS = {"Neither": {}, "`counts`": {"counts": True}, "`checksums`": {"checksums": True}}
+OPTIONS = {
+    "Neither": {},
+    "`counts`": {"counts": True, "checksums": False},
+    "`checksums`": {"checksums": True},
+}
 
 
 def seconds(call):
@@ -205,14 +210,82 @@ def recovery():
     )
 
 
+def by_columns(messages):
+    """A dictionary for each column, from a symbol to the rows that have it."""
+    indexes = [{} for _ in range(messages.shape[1])]
+    for row in map(bytes, messages.astype(np.uint8)):
+        for index, symbol in zip(indexes, row, strict=True):
+            index.setdefault(symbol, []).append(row)
+    return indexes
+
+
+def look_up(indexes, probe):
+    """The rows that fit a probe, from the shortest list of its known symbols."""
+    known = [(column, symbol) for column, symbol in enumerate(probe) if symbol is not None]
+    rows = min((indexes[column][symbol] for column, symbol in known), key=len)
+    for column, symbol in known:
+        rows = [row for row in rows if row[column] == symbol]
+    return rows
+
+
+def with_bits(make, messages):
+    """What `make` builds of the messages, and the bits that it holds for each."""
+    make(messages[:10])  # any importing and compiling
+    tracemalloc.start()
+    made = make(messages)
+    bits = 8 * tracemalloc.get_traced_memory()[0] / len(messages)
+    tracemalloc.stop()
+    return made, bits
+
+
+def dictionary(stored=20_000, asked=300):
+    """Rows of 8 symbols out of 256, which are 64 bits, with 4 of them erased at random."""
+    rows, rng = [], np.random.default_rng(1)
+    for use, odds in ("Even", np.ones(256)), ("Skewed", 1 / np.arange(1, 257)):
+        messages = rng.choice(256, size=(stored, 8), p=odds / odds.sum())
+        wanted, erased = (
+            list(map(tuple, messages[:asked].tolist())),
+            rng.random((asked, 8)).argsort(axis=1) < 4,
+        )
+        probes = np.where(erased, None, messages[:asked]).tolist()
+        makers = partial(filled, size=256), gg.TableMemory.from_rows, by_columns
+        (memory, exact, indexes), bits = zip(*(with_bits(make, messages) for make in makers), strict=True)
+        calls = {
+            "`GBNN`": lambda probe, memory=memory: memory.retrieve(probe).message,
+            "Exact `TableMemory`": lambda probe, exact=exact: exact.retrieve(probe).message,
+            "A `dict` for each column": lambda probe, indexes=indexes: tuple(look_up(indexes, probe)[0]),
+        }
+        batches = (
+            partial(memory.retrieve_many, np.where(erased, -1, messages[:asked])),
+            partial(exact.retrieve_many, probes),
+        )
+        spent = best(*(each(call, probes) for call in calls.values()), *batches)
+        for at, (name, call) in enumerate(calls.items()):
+            right = np.mean([call(probe) == row for probe, row in zip(probes, wanted, strict=True)])
+            in_batch = duration(spent[3 + at] / asked) if at < len(batches) else ""
+            rows.append(
+                [use, name, f"{bits[at]:,.0f}", f"{right:.0%}", duration(spent[at] / asked), in_batch]
+            )
+    return table(["Symbols", "Held in", "Bits for each row", "Right", "One probe", "In a batch"], rows)
+
+
 def main():
-    tables = {"memory": retrieval, "streaming": streaming, "options": options, "recovery": recovery}
+    tables = {
+        "memory": retrieval,
+        "streaming": streaming,
+        "options": options,
+        "recovery": recovery,
+        "dictionary": dictionary,
+    }
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--only", action="append", choices=tables, help="may be repeated; the default is all")
-    parser.add_argument("--update", action="store_true", help="put the tables into docs/speed.md")
+    parser.add_argument("--update", action="store_true", help="put the tables into their pages")
     chosen = parser.parse_args()
     for name in chosen.only or tables:
-        publish(name, tables[name](), chosen.update)
+        text = tables[name]()
+        publish(name, text, chosen.update and name != "dictionary")
+        if chosen.update and name == "dictionary":
+            replace_block(ROOT / "docs" / "memory.md", name, text)
 
 
 if __name__ == "__main__":

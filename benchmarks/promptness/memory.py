@@ -61,7 +61,7 @@ def _refusing_symbols():
 
     def refuse(_):
         with contextlib.suppress(gg.InputError):
-            gg.TableMemory.from_rows(rows)
+            gg.TableMemory.from_rows(rows, exact=False)
 
     return refuse
 

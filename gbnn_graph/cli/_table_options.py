@@ -28,7 +28,7 @@ QuoteOption = Annotated[
     typer.Option(metavar="KIND", help="The quotes around cells: double, single or none. [default: detected]"),
 ]
 EncodingOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="Such as utf-8, cp1251 or shift-jis. [default: detected]")
+    str, typer.Option(metavar="NAME", help="Such as cp1252 or shift-jis, if it has no byte-order mark.")
 ]
 SkipOption = Annotated[
     int | None, typer.Option(min=0, metavar="N", help="Lines to skip above the table. [default: detected]")
@@ -36,7 +36,7 @@ SkipOption = Annotated[
 
 
 def dialect_of(
-    header: bool | None, separator: str | None, quote: str | None, encoding: str | None, skip: int | None
+    header: bool | None, separator: str | None, quote: str | None, encoding: str, skip: int | None
 ) -> "Dialect":
     """The options, checked."""
     from gbnn_graph.formats.internal import Dialect

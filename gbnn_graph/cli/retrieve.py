@@ -2,7 +2,7 @@
 
 import sys
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import TYPE_CHECKING, Annotated, Any
 
 import numpy as np
@@ -22,23 +22,19 @@ _AMBIGUOUS = {True: "true", False: "false", None: "unknown"}
 _LIMITS = (gg.Status.NODE_LIMIT, gg.Status.TIME_LIMIT)
 
 
-def _free_name(name: str, taken: Sequence[Hashable]) -> str:
-    while name in (str(each).casefold() for each in taken):
-        name += "_"
-    return name
-
-
-def _table(sheet: "Sheet", probes: Sequence[Any], answers: Sequence[Any]) -> Iterator[list[str]]:
+def _table(sheet: "Sheet", probes: Sequence[Any], answers: Sequence[Any], solved: str) -> Iterator[list[str]]:
     """The rows to print. Where there is no message the probe stands, with ? for what it left open."""
     from gbnn_graph.formats.internal import ERASED, printed
+    from gbnn_graph.memory.internal import verdict_names
 
-    yield [*map(printed, sheet.names), *(_free_name(name, sheet.names) for name in ("status", "ambiguous"))]
+    yield [*map(printed, sheet.names), *verdict_names(sheet.names)]
     for row, (probe, answer) in enumerate(zip(probes, answers, strict=True)):
         symbols = answer.message or [
             ERASED if symbol is None or cells is None else cells[row]
             for symbol, cells in zip(probe, sheet.cells, strict=True)
         ]
-        yield [*map(printed, symbols), answer.status.value, _AMBIGUOUS[answer.ambiguous]]
+        status = solved if answer.status is gg.Status.SOLVED else answer.status.value
+        yield [*map(printed, symbols), status, _AMBIGUOUS[answer.ambiguous]]
 
 
 def _print(rows: Iterable[Sequence[str]]) -> None:
@@ -98,13 +94,13 @@ def command(
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds for each probe.")] = None,
     node_limit: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Nodes for each probe. [default: a million for likeliest and first]"),
+        typer.Option(metavar="N", help="Nodes for each probe. [default: a million in a lossy memory]"),
     ] = None,
     threads: Annotated[int, typer.Option(metavar="N", help="Threads to search on.")] = 1,
     header: tables.HeaderOption = None,
     separator: tables.SeparatorOption = None,
     quote: tables.QuoteOption = None,
-    encoding: tables.EncodingOption = None,
+    encoding: tables.EncodingOption = "utf-8",
     skip: tables.SkipOption = None,
 ) -> None:
     """Complete the rows of a table from a memory.
@@ -112,8 +108,9 @@ def command(
     In a probe ? is erased. So is a column that the header leaves out, and an empty cell, unless its column
     has stored a missing one.
 
-    It prints CSV: the completed columns, then status and ambiguous. Trust a row only if it ends in
-    solved,false: with ambiguous true or unknown, another row may fit as well.
+    It prints CSV: the completed columns, then status and ambiguous. A row that is solved was stored. A lossy
+    memory calls its rows plausible: each pair of their cells was stored together. With ambiguous true or
+    unknown, another row may fit as well.
 
     Example: gbnn-graph retrieve animals.npz probes.csv --errors 1
     """
@@ -135,17 +132,15 @@ def command(
     }
     answers: list[Any] = []
     with progress() as show:
-        if method == "posterior" and probes and not errors:
+        if method == "posterior" and probes and not (errors or memory.checksums):
             memory.recover(time_limit=time_limit, threads=threads, progress=show)
         for start in range(0, len(probes) or 1, _AT_ONCE):  # the options are checked even with no probes
             show("retrieving", start, len(probes))
             batch = memory.retrieve_many(probes[start : start + _AT_ONCE], **options)
             answers += (batch[at] for at in range(len(batch)))
-    _print(_table(sheet, probes, answers))
+    _print(_table(sheet, probes, answers, "solved" if memory.checksums else "plausible"))
     tables.warn_of(file, sheet.remarks)
     for caution in _cautions(probes, answers, errors):
         note(f"note: {caution}")
-    if not memory.checksums and any(answer.ambiguous for answer in answers):
-        note("note: a row shown may never have been stored; a memory made by store --checksums invents none")
     if any(answer.status in _LIMITS for answer in answers):
         raise typer.Exit(AT_LIMIT)

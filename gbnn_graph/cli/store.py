@@ -25,15 +25,32 @@ def table_or_gbnn(memory: object, path: str) -> "gg.GBNN | gg.TableMemory":
     return memory
 
 
-def _check_options(memory: "gg.GBNN | gg.TableMemory | None", path: str, forget: bool, **asked: bool) -> None:
-    if forget and (memory is None or not memory.counts):
-        raise gg.InputError(f"--forget needs a memory that was made with --counts, and {path} is not one")
+def _is_exact(memory: "gg.GBNN | gg.TableMemory") -> bool:
+    return isinstance(memory, gg.TableMemory) and memory.exact
+
+
+def _check_options(
+    memory: "gg.GBNN | gg.TableMemory", path: str, forget: bool, lossy: bool, **asked: bool
+) -> None:
+    """Refuse what a memory that exists already cannot do."""
+    if forget and not memory.counts:
+        raise gg.InputError(f"--forget needs an exact memory or one with --counts, and {path} is neither")
+    if lossy and _is_exact(memory):
+        raise gg.InputError(f"{path} is exact, and stays so; leave out --lossy, or name a new file")
     for name, wanted in asked.items():
-        if wanted and memory is not None and not getattr(memory, name):
+        if wanted and not getattr(memory, name):
             raise gg.InputError(
                 f"{path} was made without --{name}, and its edges do not tell its rows; "
                 "store them all again in a new file"
             )
+
+
+def _kind(memory: "gg.GBNN | gg.TableMemory") -> str:
+    if _is_exact(memory):
+        return "exact"
+    return (
+        f"lossy, density {memory.density:.3g}" + ", counts" * memory.counts + ", checksums" * memory.checksums
+    )
 
 
 def _existing(path: str) -> "gg.GBNN | gg.TableMemory | None":
@@ -53,43 +70,60 @@ def command(
     header: tables.HeaderOption = None,
     separator: tables.SeparatorOption = None,
     quote: tables.QuoteOption = None,
-    encoding: tables.EncodingOption = None,
+    encoding: tables.EncodingOption = "utf-8",
     skip: tables.SkipOption = None,
+    all_rows: Annotated[
+        bool, typer.Option("--all-rows", help="Store a row even if it looks like units or totals.")
+    ] = False,
+    forget: Annotated[bool, typer.Option("--forget", help="Take the rows out instead.")] = False,
+    lossy: Annotated[
+        bool,
+        typer.Option("--lossy", help="In a new memory, keep only which pairs of symbols occurred together."),
+    ] = False,
     counts: Annotated[
-        bool, typer.Option("--counts", help="In a new memory, count each pair's rows, so that it can forget.")
+        bool, typer.Option("--counts", help="With --lossy, count each pair's rows, so that it can forget.")
     ] = False,
     checksums: Annotated[
-        bool,
+        bool | None,
         typer.Option(
-            "--checksums", help="In a new memory, keep a hash of each row, so that none is invented."
+            "--checksums/--no-checksums",
+            help="With --lossy, keep a hash of each row, so that none is invented. [default: as --counts]",
         ),
-    ] = False,
-    forget: Annotated[
-        bool, typer.Option("--forget", help="Take the rows out instead. The memory must have counts.")
+    ] = None,
+    unchecked: Annotated[
+        bool,
+        typer.Option("--unchecked", help="Forget without checksums. You vouch that each row was stored."),
     ] = False,
 ) -> None:
     """Store the rows of a table in a memory.
 
-    Each column is a cluster, and each distinct cell a symbol. An empty cell or ? is a missing one, which is a
-    symbol of its own. Either all the rows are stored or none is. A memory keeps the options that it was made
-    with.
+    Each distinct cell of a column is a symbol. An empty cell or ? is a missing one, which is a symbol of its
+    own. Either all the rows are stored or none is. A new memory is exact unless it is made with --lossy, and
+    it stays as it was made.
 
     Example: gbnn-graph store animals.csv animals.npz
     """
     from gbnn_graph.formats.internal import first_few, read_messages
 
-    dialect = tables.dialect_of(header, separator, quote, encoding, skip)
+    dialect = tables.dialect_of(header, separator, quote, encoding, skip)._replace(all_rows=all_rows)
     _check_target(path)
     data = tables.content_of(messages)
     with locked(path, lambda: note(f"waiting for another store into {path}"), patience=2):
         memory = _existing(path)
-        _check_options(memory, path, forget, counts=counts, checksums=checksums)
+        if memory is not None:
+            _check_options(memory, path, forget, lossy, counts=counts, checksums=bool(checksums))
+            lossy = not _is_exact(memory)
+        elif forget:
+            raise gg.InputError(f"--forget needs a memory, and there is no file {path}")
         symbols = 0 if memory is None else sum(memory.sizes)
         with tables.naming_in_errors(messages):
-            sheet, rows = read_messages(data, dialect, memory)
+            sheet, rows = read_messages(data, dialect, memory, lossy=lossy)
             if memory is None:
-                memory = gg.TableMemory(sheet.names, counts=counts, checksums=checksums)
-            (memory.forget if forget else memory.store)(rows)
+                memory = gg.TableMemory(sheet.names, exact=not lossy, counts=counts, checksums=checksums)
+            if forget:
+                memory.forget(rows, unchecked=unchecked)
+            else:
+                memory.store(rows)
         memory.save(path)
     tables.warn_of(messages, sheet.remarks)
     missing = sum(cells.count("") + cells.count("?") for cells in sheet.cells if cells)
@@ -101,7 +135,4 @@ def command(
         print(f"stored:  {plural(len(rows), 'row')}, with {plural(gained, 'new symbol')}")
     print(f"columns: {len(sheet.names):,}, {named}")
     print(f"missing: {plural(missing, 'cell')}" + " (missing is a symbol of its own)" * (missing > 0))
-    print(
-        f"memory:  {plural(memory.stored, 'row')}, {plural(sum(memory.sizes), 'symbol')}, "
-        f"density {memory.density:.3g}" + ", counts" * memory.counts + ", checksums" * memory.checksums
-    )
+    print(f"memory:  {plural(memory.stored, 'row')}, {plural(sum(memory.sizes), 'symbol')}, {_kind(memory)}")

@@ -56,7 +56,7 @@ def _check_whole(sheet: Sheet) -> None:
 
 
 def _check_symbols(sheet: Sheet) -> None:
-    """Refuse more symbols than a memory holds, before the work of comparing their spellings."""
+    """Refuse more symbols than a network holds, before the work of comparing their spellings."""
     counts = [len(set(cells or ()).difference(BLANKS)) for cells in sheet.cells]
     try:
         check_matrix(sum(counts), "a memory", "symbols")
@@ -77,12 +77,18 @@ def _second_spelling(column: SymbolColumn, cell: str) -> str | None:
     return twin and f"{cell!r} and {twin!r} are stored as different symbols"
 
 
-def read_messages(data: bytes, dialect: Dialect, memory: _Memory | None) -> tuple[Sheet, list[Any]]:
-    """A table, and its rows as ``store`` takes them. An empty cell or ``?`` is missing, and becomes None."""
+def read_messages(
+    data: bytes, dialect: Dialect, memory: _Memory | None, *, lossy: bool = False
+) -> tuple[Sheet, list[Any]]:
+    """A table, and its rows as ``store`` takes them. An empty cell or ``?`` is missing, and becomes None.
+
+    The symbols for a `lossy` memory must fit in a network.
+    """
     known = [] if memory is None else _columns(memory)
     sheet = read_sheet(data, dialect, known)
     _check_whole(sheet)
-    _check_symbols(sheet)
+    if lossy:
+        _check_symbols(sheet)
     columns = known or [SymbolColumn(name) for name in sheet.names]
     doubtful: dict[int, str] = {}
 
@@ -111,13 +117,16 @@ def _never_stored(sheet: Sheet, at: int, cells: Sequence[str], column: SymbolCol
 
 def read_probes(data: bytes, dialect: Dialect, memory: _Memory) -> tuple[Sheet, list[Any]]:
     """A table, and its rows as ``retrieve_many`` takes them. The columns that it lacks are erased."""
-    from gbnn_graph.memory.internal import (
-        has_edges,
-    )  # not at the top, so that reading a graph does not import the memories
+    # Not at the top, so that reading a graph does not import the memories.
+    from gbnn_graph.memory.internal import has_edges, verdict_names
 
     columns = _columns(memory)
-    sheet = read_sheet(data, dialect, columns)
-    sheet.remarks.extend(f"{unknown_column(sheet, name)}; it is ignored" for name in sheet.others)
+    sheet = read_sheet(data, dialect, columns, of_probes=True)
+    # What ``retrieve`` prints can be read again, and so can a table with its index, which has no name.
+    harmless = ["", *verdict_names(sheet.names)]
+    for name in sheet.others:
+        if name.casefold() not in harmless:
+            raise InputError(f"{unknown_column(sheet, name)}; correct its name, or delete it")
     strangers: dict[int, list[str]] = {}
     erasing = ("", "-1") if _is_numbered(memory) else ("",)
 

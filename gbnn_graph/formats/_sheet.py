@@ -23,7 +23,7 @@ from gbnn_graph.formats._table import (
     tidy,
     usual_width,
 )
-from gbnn_graph.formats._text import as_lines, decoded, first_few, line_at
+from gbnn_graph.formats._text import as_lines, as_utf8, first_few
 
 # From bytes to rows of cells: the encoding, the separator and the quotes.
 
@@ -38,8 +38,9 @@ class Dialect(NamedTuple):
     header: bool | None = None
     separator: str | None = None  # a space stands for any run of spaces and tabs
     quote: str | None = None  # empty if nothing quotes
-    encoding: str | None = None
+    encoding: str = "utf-8"  # unless a byte-order mark says otherwise
     skip: int | None = None  # lines above the table
+    all_rows: bool = False  # a row is a row, even if it looks like units or totals
 
 
 def _cell(field: str) -> str:
@@ -47,29 +48,10 @@ def _cell(field: str) -> str:
     return text if SINGLE_QUOTED.fullmatch(text) else from_cell(text)
 
 
-def _recoded(data: bytes, encoding: str) -> bytes:
-    try:
-        return data.decode(encoding).encode()
-    except LookupError:
-        raise InputError(f"unknown encoding {encoding!r}; try utf-8, utf-16, cp1252 or shift-jis") from None
-    except UnicodeError as error:
-        raise InputError(
-            f"line {line_at(data, getattr(error, 'start', 0))}: the text is not {encoding}"
-        ) from error
-
-
-def _decoded_table(data: bytes, encoding: str | None, remarks: list[str]) -> str:
+def _decoded_table(data: bytes, encoding: str) -> str:
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
         raise InputError("it is a workbook or a saved memory, and a table in CSV or TSV belongs here")
-    if encoding is None and re.match(rb"([^\0]\0){2}|(\0[^\0]){2}", data):
-        encoding = "utf-16-le" if data[0] else "utf-16-be"
-    data = as_lines(data if encoding is None else _recoded(data, encoding))
-    try:
-        return data.decode()
-    except UnicodeDecodeError as error:
-        line = line_at(data, error.start)
-        remarks.append(f"line {line} is not UTF-8, so the file is read as Windows-1252; see --encoding")
-        return decoded(data)
+    return as_lines(as_utf8(data, encoding)).decode()
 
 
 def _rows(text: str, separator: str, quote: str, line: int) -> Iterator[Row]:
@@ -121,10 +103,23 @@ def _separator(text: str, quote: str | None, width: int | None) -> str:
     return "\t" if "\t" in best else best[0]
 
 
-def read_rows(data: bytes, dialect: Dialect, width: int | None, remarks: list[str]) -> list[Row]:
-    """The rows that are not empty, without padding. `width` is the number of columns to expect, if known."""
+def _empty_rows(text: str, separator: str, line: int, rows: Sequence[Row]) -> list[Row]:
+    """The lines that have cells, all of them empty, and do not lie inside a cell of one of the `rows`."""
+    cell = f'[^\\S\n{re.escape(separator)}]*+(?:"" *+)?'
+    pattern = re.compile(f'""|{cell}(?:{re.escape(separator)}{cell})+')
+    numbers = {number for number, each in enumerate(text.split("\n"), line) if pattern.fullmatch(each)}
+    for row in rows if numbers else ():
+        numbers.difference_update(range(row.line, row.line + 1 + "".join(row.cells).count("\n")))
+    return [] if separator == " " else [Row(number, []) for number in sorted(numbers)]
+
+
+def read_rows(data: bytes, dialect: Dialect, width: int | None, empty: list[Row]) -> list[Row]:
+    """The rows that have content, without padding. Those of empty cells alone are added to `empty`.
+
+    `width` is the number of columns to expect, if known.
+    """
     skipped, separator = dialect.skip or 0, dialect.separator
-    text = _decoded_table(data, dialect.encoding, remarks) + "\n"
+    text = _decoded_table(data, dialect.encoding) + "\n"
     text = text.split("\n", min(skipped, len(text)))[-1]
     if told := SEPARATOR_LINE.match(text):
         text, skipped, separator = text[told.end() :], skipped + 1, separator or told[1]
@@ -140,6 +135,7 @@ def read_rows(data: bytes, dialect: Dialect, width: int | None, remarks: list[st
         if readings and _agreement(readings[0]) == len(readings[0]):
             break
     rows = max(readings, key=_agreement)
+    empty += _empty_rows(text, separator, skipped + 1, rows)
     if not rows:
         raise InputError("no rows are left after --skip" if dialect.skip else "the file is empty")
     return rows
@@ -279,14 +275,14 @@ def _find_header(
         return None  # and the short row is refused
     if start and _may_be_title(rows, columns):
         line = rows[0].line
-        if not columns:
-            raise InputError(f"line {line} could be a title or a row; pass --skip {line} or --no-header")
-        remarks.append(f"line {line} is read as a row; if it is a title, pass --skip {line}")
-        return None
+        raise InputError(f"line {line} could be a title or a row; pass --skip {line} or --no-header")
     return 0 if _is_header(rows[0], rows[1:], columns, remarks) else None
 
 
 # From rows to columns.
+
+
+_ABSENT = (*BLANKS, "-", "na", "n/a", "null", "none")  # what people write for a number that they lack
 
 
 class Sheet(NamedTuple):
@@ -323,18 +319,35 @@ def _used_width(rows: Sequence[Row], width: int) -> int:
     return width
 
 
-def _odd_rows(rows: Sequence[Row], cells: Sequence[Sequence[str]]) -> list[str]:
-    """Remarks on what spreadsheets put around the data: units below the header, and totals at the end."""
-    if len(rows) < 3:
-        return []
-    remarks, first, last = [], rows[0], rows[-1]
-    below = [set(column[1:]).difference(BLANKS) for column in cells]
-    tops = [first.cells[at] for at, values in enumerate(below) if values and all(map(is_number, values))]
-    if set(tops).difference(BLANKS) and not any(map(is_number, tops)):
-        remarks.append(f"line {first.line} has words above numbers, as units do, and is read as a row")
-    if TOTALS.fullmatch(last.cells[0]) and cells[0].count(last.cells[0]) == 1:
-        remarks.append(f"line {last.line} looks like totals, and is read as a row")
-    return remarks
+def _refuse_odd_rows(rows: Sequence[Row], has_header: bool) -> None:
+    """Refuse what spreadsheets put around the data: units below the header, and totals at the end."""
+    if len(rows) < 2:
+        return
+    first, last, advice = rows[0], rows[-1], "delete it, or pass --all-rows if it is a row like the others"
+    label = next(filter(None, last.cells))
+    at = last.cells.index(label)
+    is_alone = all(row.cells[at : at + 1] != [label] for row in rows[:-1])
+    if TOTALS.fullmatch(label) and is_alone and any(map(_is_figure, last.cells)):
+        raise InputError(f"line {last.line} looks like totals; {advice}")
+    if has_header and len(rows) > 2:
+        tops = []  # the first row's cells above columns of numbers
+        for at, top in enumerate(first.cells):
+            below = (row.cells[at] for row in islice(rows, 1, None) if at < len(row.cells))
+            filled = (cell for cell in below if cell not in BLANKS)
+            if top.casefold() not in _ABSENT and is_number(next(filled, "")) and all(map(is_number, filled)):
+                tops.append(top)
+        if tops and not any(map(is_number, tops)):
+            raise InputError(f"line {first.line} has words above numbers, as units do; {advice}")
+
+
+def _is_figure(cell: str) -> bool:
+    return any(map(str.isdigit, cell))
+
+
+def _with_empty(rows: list[Row], empty: Sequence[Row], below: int, width: int) -> list[Row]:
+    """The rows with the empty ones that come after the line `below`, in the order of the file."""
+    more = [Row(row.line, [""] * width) for row in empty if row.line > below]
+    return sorted(rows + more) if more else rows
 
 
 def _headerless(rows: list[Row], columns: Sequence[SymbolColumn], remarks: list[str]) -> Sheet:
@@ -368,14 +381,24 @@ def _lined_up(sheet: Sheet, columns: Sequence[SymbolColumn]) -> Sheet:
     return sheet._replace(names=names, cells=cells, others=others)
 
 
-def read_sheet(data: bytes, dialect: Dialect, columns: Sequence[SymbolColumn] = ()) -> Sheet:
-    """Read a table, for a new memory or for one that has these `columns`."""
+def read_sheet(
+    data: bytes, dialect: Dialect, columns: Sequence[SymbolColumn] = (), *, of_probes: bool = False
+) -> Sheet:
+    """Read a table, for a new memory or for one that has these `columns`.
+
+    A row of empty cells is a gap among messages, but it is one of the probes, which each get an answer.
+    """
     remarks: list[str] = []
-    rows = read_rows(data, dialect, len(columns) or None, remarks)
+    empty: list[Row] = []
+    rows = read_rows(data, dialect, len(columns) or None, empty)
     at = _find_header(rows, dialect, columns, remarks)
+    if not (of_probes or dialect.all_rows):
+        _refuse_odd_rows(rows if at is None else rows[at + 1 :], at is not None)
     if at is None:
-        return _headerless(rows, columns, remarks)
+        return _headerless(_with_empty(rows, empty, 0, len(columns)) if of_probes else rows, columns, remarks)
     header, body = rows[at], rows[at + 1 :]
+    if of_probes:
+        body = _with_empty(body, empty, header.line, len(header.cells))
     if at:
         remarks.append(f"the header is on line {header.line}, and what stands above it is skipped")
     if dialect.header is None and (again := [row.line for row in body if row.cells == header.cells]):
@@ -385,7 +408,6 @@ def read_sheet(data: bytes, dialect: Dialect, columns: Sequence[SymbolColumn] = 
     cells = _transposed([header, *body], width, f"the header on line {header.line} has")
     kept = [column for column in cells if any(column)]
     below: list[Sequence[str] | None] = [column[1:] for column in kept]
-    remarks += _odd_rows(body, [column[1:] for column in cells])
     sheet = Sheet([column[0] for column in kept], below, [row.line for row in body], header.line, [], remarks)
     return _lined_up(sheet, columns) if columns else sheet
 

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from gbnn_graph.memory._sequences import SequenceMemory
     from gbnn_graph.memory._settled import Settled
     from gbnn_graph.memory._sparse import SparseGBNN
-    from gbnn_graph.memory._table.answers import TableRetrieval
+    from gbnn_graph.memory._table.answers import TableRetrieval, TableRetrievals
     from gbnn_graph.memory._table.memory import TableMemory
 
 # Loaded on first use, to keep start-up short.
@@ -24,6 +24,7 @@ _HOMES = {
     "SparseGBNN": "_sparse",
     "TableMemory": "_table.memory",
     "TableRetrieval": "_table.answers",
+    "TableRetrievals": "_table.answers",
     "load": "_load",
 }
 
@@ -40,6 +41,7 @@ __all__ = [
     "SumOfSum",
     "TableMemory",
     "TableRetrieval",
+    "TableRetrievals",
     "load",
 ]
 

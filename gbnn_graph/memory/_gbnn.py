@@ -4,6 +4,7 @@ Whatever goes beyond storing and retrieving is imported when it is first used, t
 """
 
 from collections.abc import Iterable, Iterator, Sequence
+from operator import attrgetter
 from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
@@ -13,8 +14,8 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.graph import PartiteGraph, as_partite
 from gbnn_graph.graph.internal import Parts, blocks_of, check_matrix, partition_of
 from gbnn_graph.memory._answers import Retrieval, Retrievals
-from gbnn_graph.memory._common import MAX_CLIQUES, File, Progress, described
-from gbnn_graph.memory._multiset import ABSENT, Multiset, multiset_of
+from gbnn_graph.memory._common import MAX_CLIQUES, File, NetworkHolder, Progress, described, true_or_false
+from gbnn_graph.memory._multiset import ABSENT, multiset_of
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval.methods import MethodLike, find_method
 from gbnn_graph.memory._retrieval.runner import run_batch, run_one
@@ -38,18 +39,18 @@ def _cluster_sizes(clusters: int | None, size: int | Iterable[int] | None) -> li
     return [each] * count
 
 
-def _option(name: str, value: Any) -> Multiset:
-    """An empty multiset if the option is on."""
-    if not isinstance(value, bool | np.bool_):
-        raise InputError(f"{name} must be True or False, not {value!r}")
-    return multiset_of() if value else ABSENT
+def empty_network(sizes: Sequence[int], counts: Any, checksums: Any) -> Network:
+    """A network with the user's options, unchecked. Counts bring checksums, unless those are refused."""
+    counts = true_or_false("counts", counts)
+    checksums = counts if checksums is None else true_or_false("checksums", checksums)
+    return Network(sizes, None, 0, *(multiset_of() if is_on else ABSENT for is_on in (counts, checksums)))
 
 
-class GBNN:
+class GBNN(NetworkHolder):
     """A Gripon-Berrou network: a memory that stores each message as a clique, with a neuron in every cluster.
 
-    Its edges take one bit for each ordered pair of neurons, however many messages it holds. Several threads
-    may retrieve at once, but not while one stores or forgets.
+    Its edges take one bit for each ordered pair of neurons, however many messages it holds. Threads may share
+    it: each call sees a store or a `forget` whole, or not at all.
 
     Parameters
     ----------
@@ -60,10 +61,10 @@ class GBNN:
     counts : bool
         Also count the messages that hold each edge. Then `forget` works, and "likeliest" is right more often.
         It takes 21 to 43 bytes for each edge that two or more messages share.
-    checksums : bool
-        Also keep a 64-bit hash of each distinct message, and how often it was stored. Then ``in``,
-        `completions`, "likeliest" and "first" accept stored messages alone. It takes 21 to 43 bytes for each,
-        so the memory grows with its messages.
+    checksums : bool, optional
+        Also keep a 64-bit hash of each distinct message, and how often it was stored. Then every answer is a
+        stored message. It takes 21 to 43 bytes for each, so the memory grows with its messages. By default it
+        is on if `counts` is, so that `forget` can tell what was stored.
 
     Raises
     ------
@@ -86,15 +87,14 @@ class GBNN:
         size: int | Sequence[int] | None = None,
         *,
         counts: bool = False,
-        checksums: bool = False,
+        checksums: bool | None = None,
     ) -> None:
-        options = _option("counts", counts), _option("checksums", checksums)
-        self._network = Network(_cluster_sizes(clusters, size), None, 0, *options)
+        self._hold(empty_network(_cluster_sizes(clusters, size), counts, checksums))
 
     @classmethod
     def _of(cls, network: Network) -> Self:
         memory = cls.__new__(cls)
-        memory._network = network
+        memory._hold(network)
         return memory
 
     @classmethod
@@ -136,26 +136,28 @@ class GBNN:
     def __getstate__(self) -> dict[str, Any]:
         from gbnn_graph.memory._saving import file_format
 
-        network, options = self._network, file_format.optional_arrays(self._network)
-        return {"sizes": self.sizes, "rows": network.rows.copy(), "stored": self.stored, **options}
+        with self._lock:
+            network, options = self._network, file_format.optional_arrays(self._network)
+            return {"sizes": self.sizes, "rows": network.rows.copy(), "stored": self.stored, **options}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         from gbnn_graph.memory._saving import file_format
 
         rows = np.require(state["rows"], np.uint64, ["C", "A", "W"])
-        self._network = file_format.network_from(
-            state["sizes"], rows, state["stored"], lambda name, *_: state.get(name)
+        self._hold(
+            file_format.network_from(state["sizes"], rows, state["stored"], lambda name, *_: state.get(name))
         )
 
     def __repr__(self) -> str:
-        return described(self)
+        return described(self, f"density {self.density:.3g}")
 
     def __contains__(self, message: Any) -> bool:
         """Whether all of the message's edges exist. Without checksums, that can be so by accident."""
         symbols = as_messages(message, self._network.sizes)
         if len(symbols) != 1:
             raise InputError(f"expected one message, not {len(symbols)}")
-        return holds(self._network.arrays, symbols[0])
+        with self._lock:
+            return holds(self._network.arrays, symbols[0])
 
     @property
     def clusters(self) -> int:
@@ -170,7 +172,8 @@ class GBNN:
     @property
     def stored(self) -> int:
         """How many messages it has been given and has not forgotten, repeats included."""
-        return self._network.stored
+        with self._lock:
+            return self._network.stored
 
     @property
     def counts(self) -> bool:
@@ -185,12 +188,13 @@ class GBNN:
     @property
     def density(self) -> float:
         """The share of the possible edges that exist."""
-        return self._network.density(self.sizes)
+        with self._lock:
+            return self._network.density(self.sizes)
 
     @property
     def graph(self) -> PartiteGraph:
         """The network as a graph on (cluster, symbol): a snapshot, which is copied only on a later store."""
-        return self._network.graph
+        return self._read(attrgetter("graph"))
 
     def store(self, messages: Any) -> None:
         """Add messages: all of them, or none if any is bad or Ctrl-C cuts the work short.
@@ -211,21 +215,23 @@ class GBNN:
         >>> memory.stored, memory.graph.number_of_edges()
         (1, 3)
         """
-        self._network = with_messages(self._network, as_messages(messages, self._network.sizes))
+        self._change(with_messages, as_messages(messages, self._network.sizes))
 
-    def forget(self, messages: Any) -> None:
+    def forget(self, messages: Any, *, unchecked: bool = False) -> None:
         """Take messages out, all or none, which leaves the memory that never had them. It needs `counts`.
 
         Parameters
         ----------
         messages : sequence of int, or array of shape (M, C)
             A message that was stored twice must be forgotten twice.
+        unchecked : bool
+            Forget though the memory has no checksums. You then vouch that each message was stored: a clique
+            that arose by accident would take its edges from other messages.
 
         Raises
         ------
         InputError
-            If the memory has no counts, or its counts or checksums show that a message is not in it. Without
-            checksums, a clique that arose by accident passes, and forgetting it harms other messages.
+            If a message is not in the memory, if it has no counts, or if it needs `unchecked`.
 
         Examples
         --------
@@ -235,7 +241,7 @@ class GBNN:
         >>> list(memory.completions([1, 2, None])), memory.stored
         ([(1, 2, 4)], 1)
         """
-        self._network = without_messages(self._network, as_messages(messages, self._network.sizes))
+        self._change(without_messages, as_messages(messages, self._network.sizes), unchecked)
 
     def retrieve(
         self,
@@ -262,7 +268,8 @@ class GBNN:
             as possible. "posterior" is the likeliest by `recover`, which it runs once after each change.
             "random", "mm", "mf", "fm", "ff", "fe", "fs", "joint" and "sum-of-sum" are the published rules.
             "sum-of-max" is another name for "random", and "boltzmann" is a Gibbs sampler that cools.
-            A solver runs on the reduced graph, after sum-of-max.
+            A solver runs on the reduced graph, after sum-of-max. With checksums, a rule or a solver that ends
+            in a message that was never stored gives none, and has ``failed``.
         seed : int or numpy.random.Generator, optional
             For the methods that pick at random.
         node_limit : int, None or "auto"
@@ -285,7 +292,7 @@ class GBNN:
         (1, 2, 3)
         """
         checked = as_probe(probe, self._network.sizes)
-        return run_one(self._network, checked, find_method(method, errors), seed, node_limit, time_limit)
+        return self._read(run_one, checked, find_method(method, errors), seed, node_limit, time_limit)
 
     def retrieve_many(
         self,
@@ -324,7 +331,7 @@ class GBNN:
         """
         checked = as_probes(probes, self._network.sizes, erased)
         chosen = find_method(method, errors)
-        return run_batch(self._network, checked, chosen, seed, node_limit, time_limit, threads)
+        return self._read(run_batch, checked, chosen, seed, node_limit, time_limit, threads)
 
     def completions(
         self, probe: Any, *, time_limit: float | None = None, node_limit: int | None = None
@@ -358,7 +365,7 @@ class GBNN:
         """
         from gbnn_graph.memory._settled import completions
 
-        return completions(self._network, as_probe(probe, self._network.sizes), time_limit, node_limit)
+        return self._read(completions, as_probe(probe, self._network.sizes), time_limit, node_limit)
 
     def recover(
         self,
@@ -371,7 +378,7 @@ class GBNN:
         """Estimate all that was stored, from the edges and `stored` alone.
 
         It lists every clique, and finds by belief propagation which of them the edges need. That work is kept
-        for the method "posterior" until the memory changes.
+        for the method "posterior" until the memory changes. With checksums it gives just the stored ones.
 
         Parameters
         ----------
@@ -404,7 +411,7 @@ class GBNN:
         """
         from gbnn_graph.memory._recovery import recover
 
-        return recover(self._network, max_cliques, time_limit, threads, progress)
+        return self._read(recover, max_cliques, time_limit, threads, progress)
 
     def settle(
         self, probe: Any, *, time_limit: float | None = None, node_limit: int | None = None
@@ -438,7 +445,7 @@ class GBNN:
         """
         from gbnn_graph.memory._settled import settle
 
-        return settle(self._network, as_probe(probe, self._network.sizes), time_limit, node_limit)
+        return self._read(settle, as_probe(probe, self._network.sizes), time_limit, node_limit)
 
     def damaged(self, flip: float = 0.0, erase: float = 0.0, seed: Any = None) -> Self:
         """Make a copy with random faults in its edges. It keeps ``stored``, and has no counts or checksums.
@@ -466,7 +473,7 @@ class GBNN:
         (0.75, 0.0, 0.25)
         """
         flip, erase = probability("flip", flip), probability("erase", erase)
-        return self._of(self._network.damaged(flip, erase, random_generator(seed)))
+        return self._of(self._read(Network.damaged, flip, erase, random_generator(seed)))
 
     def __or__(self, other: Self) -> Self:
         """A new memory with the messages of both. It has the options that both have."""
@@ -475,7 +482,7 @@ class GBNN:
         ours, theirs = self._network.sizes.tolist(), other._network.sizes.tolist()
         if ours != theirs:
             raise InputError(f"only memories of the same sizes can be merged, not {ours} and {theirs}")
-        return self._of(self._network.merged(other._network))
+        return self._of(self._read(lambda network: other._read(network.merged)))
 
     def trace(
         self,
@@ -525,9 +532,7 @@ class GBNN:
         """
         from gbnn_graph.memory._tracing import trace
 
-        return trace(
-            self._network, as_probe(probe, self._network.sizes), method, seed, node_limit, time_limit
-        )
+        return self._read(trace, as_probe(probe, self._network.sizes), method, seed, node_limit, time_limit)
 
     def save(self, path: File) -> None:
         """Write the memory to one .npz file, which `load` reads.
@@ -547,4 +552,4 @@ class GBNN:
         """
         from gbnn_graph.memory._saving import file_format
 
-        file_format.write(path, file_format.Saved(self._network))
+        self._read(lambda network: file_format.write(path, file_format.Saved(network)))

@@ -10,6 +10,12 @@ from gbnn_graph.memory._sparse import SparseGBNN
 from gbnn_graph.memory._table.memory import TableMemory
 
 
+def _table(state: dict[str, Any]) -> TableMemory:
+    table = TableMemory.__new__(TableMemory)
+    table.__setstate__(state)
+    return table
+
+
 def load(path: File) -> Any:
     """Read a memory that its ``save`` wrote. Nothing in the file is ever run.
 
@@ -37,6 +43,8 @@ def load(path: File) -> Any:
     True
     """
     saved = file_format.read(path)
+    if isinstance(saved, file_format.SavedRows):
+        return _table(saved._asdict())
     if saved.variant is not None:
         kind, order = saved.variant
         return (
@@ -45,8 +53,4 @@ def load(path: File) -> Any:
             else SequenceMemory._of(saved.network, order)
         )
     memory = GBNN._of(saved.network)
-    if saved.columns is None:
-        return memory
-    table = TableMemory.__new__(TableMemory)
-    table.__setstate__({"columns": saved.columns, "memory": memory})
-    return table
+    return memory if saved.columns is None else _table({"columns": saved.columns, "memory": memory})

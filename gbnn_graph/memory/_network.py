@@ -81,6 +81,8 @@ class Network:
             np.add.at(self.moments[field], self.cluster_of, values)
         #: What `recover` has worked out. It holds until the next change.
         self.beliefs: Any = None
+        #: An entry for each call that is reading it now. Threads can append and pop without a lock.
+        self.readers: list[object] = []
 
     @property
     def stored(self) -> int:
@@ -100,8 +102,8 @@ class Network:
 
     def replace(self, name: str, multiset: Multiset) -> None:
         """Put a larger copy in the place of `repeats` or `checksums`."""
+        vars(self).pop("arrays", None)  # first, so that Ctrl-C cannot leave the old one in there
         setattr(self, name, multiset)
-        vars(self).pop("arrays", None)
 
     def density(self, sizes: Sequence[int]) -> float:
         """The share that exist of the edges that are possible among clusters of these sizes."""
@@ -121,14 +123,15 @@ class Network:
 
     @property
     def is_shared(self) -> bool:
-        """Whether a graph that a user may hold has the same rows."""
-        return "graph" in vars(self)
+        """Whether a call is reading it, or a graph that a user may hold has the same rows."""
+        return bool(self.readers) or "graph" in vars(self)
 
     def copy(self) -> "Network":
         """A copy, made in blocks so that Ctrl-C gets through. Empty blocks are left to take no memory."""
         other = copy.copy(self)
         for derived in ("graph", "arrays"):
             vars(other).pop(derived, None)
+        other.readers = []
         other.rows = np.zeros(self.rows.shape, np.uint64)
         for block in row_blocks(self.neurons, self.neurons):
             if self.degrees[block].any():

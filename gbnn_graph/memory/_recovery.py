@@ -1,6 +1,6 @@
 """All that a memory has stored, as well as its edges tell: list every clique, and weigh them together.
 
-The weighing is belief propagation.
+The weighing is belief propagation. Where that leaves doubts, a sampler of covers goes on from its estimate.
 
 Every edge lies in some stored message. So this is group testing, with the cliques as items and the edges as
 positive tests. An edge tells each of its cliques how badly it needs that one: -log of the chance that some
@@ -14,6 +14,7 @@ import math
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from itertools import combinations
 from typing import Any, NamedTuple, NoReturn
 
@@ -28,6 +29,7 @@ from gbnn_graph._runtime.threads import together, usable_threads
 from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.memory._common import MAX_CLIQUES, Progress
+from gbnn_graph.memory._covers import sampled_chances
 from gbnn_graph.memory._multiset import ABSENT, Multiset, checksums_of, multiset_of
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval.packed import Listing
@@ -215,20 +217,40 @@ def _all_cliques(network: Network, threads: int, run: _Propagation) -> Array:
     return np.concatenate([np.empty((clusters, 0), np.int32), *blocks], axis=1)
 
 
+def _vouched(cliques: Array, checksums: Multiset) -> Recovered:
+    """The cliques that the checksums know, the most often stored first."""
+    messages, hashes = np.ascontiguousarray(cliques.T, np.int64), np.empty(cliques.shape[1], np.int64)
+    checksums_of(messages, hashes)
+    keys, copies = checksums.members()
+    _, stored, known = np.intersect1d(hashes, keys, return_indices=True)
+    order = np.lexsort((stored, -copies[known]))
+    return Recovered(messages[stored[order]], np.ones(len(order)), len(messages), True)
+
+
 def _weighed(network: Network, threads: int, run: _Propagation) -> Beliefs:
     cliques = _all_cliques(network, threads, run)
     count, stored = cliques.shape[1], network.stored
     if not (count and stored):
         return Beliefs(Recovered(np.empty((0, len(cliques)), np.int64), np.empty(0), count, True), ABSENT)
+    if network.has_checksums:
+        return Beliefs(_vouched(cliques, network.checksums), ABSENT)
     log_odds, settled = _propagate(
         cliques, stored, lambda done: run.pause("weighing cliques", done, _MOST_ROUNDS)
     )
     order = np.argsort(-log_odds, kind="stable")
     messages, hashes = np.ascontiguousarray(cliques.T[order], np.int64), np.empty(count, np.int64)
     checksums_of(messages, hashes)
-    recovered = Recovered(
-        messages[:stored].copy(), _probabilities_of(log_odds[order[:stored]]), count, settled
-    )
+    chances = sampled_chances(network, messages[:stored], hashes, partial(run.pause, "sampling covers"))
+    if chances is None:
+        recovered = Recovered(
+            messages[:stored].copy(), _probabilities_of(log_odds[order[:stored]]), count, settled
+        )
+    else:
+        order = np.argsort(-chances, kind="stable")
+        hashes, recovered = (
+            hashes[order],
+            Recovered(messages[order[:stored]], chances[order[:stored]], count, settled),
+        )
     return Beliefs(recovered, multiset_of((hashes, np.arange(count, 0, -1))) if settled else ABSENT)
 
 
@@ -246,13 +268,20 @@ def believe(
         network.beliefs = _weighed(network, threads, run)
 
 
-def recover(network: Network, max_cliques: Any, time_limit: Any, threads: Any, progress: Any) -> Recovered:
-    """The estimate, in arrays that the caller may change. The options are the user's, unchecked."""
+def checked_options(
+    max_cliques: Any, time_limit: Any, threads: Any, progress: Any
+) -> tuple[int, float | None, int]:
+    """The most cliques, the seconds and the threads that a user's options for ``recover`` stand for."""
     if not (progress is None or callable(progress)):
         raise InputError(f"progress must be a function, not {progress!r}")
     most = whole_number("max_cliques", max_cliques)
-    threads = usable_threads(whole_number("threads", threads, 1))
-    believe(network, seconds("time_limit", time_limit), threads, most, progress)
+    return most, seconds("time_limit", time_limit), usable_threads(whole_number("threads", threads, 1))
+
+
+def recover(network: Network, max_cliques: Any, time_limit: Any, threads: Any, progress: Any) -> Recovered:
+    """The estimate, in arrays that the caller may change. The options are the user's, unchecked."""
+    most, time_limit, threads = checked_options(max_cliques, time_limit, threads, progress)
+    believe(network, time_limit, threads, most, progress)
     kept = network.beliefs.recovered
     _Propagation(most, None, None).found(kept.cliques)  # the work may have been done under a wider limit
     return Recovered(kept.messages.copy(), kept.probabilities.copy(), kept.cliques, kept.settled)

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Indices
+from gbnn_graph._kernels.arrays import Flags, Indices, Matrix, Rows
 from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._kernels.words import has_bit, set_bit
 from gbnn_graph._runtime.protocol import Status
@@ -83,10 +83,30 @@ def _chain(
 def _with_chains(network: Network, order: int, symbols: Indices, starts: Indices) -> Network:
     """The network with these sequences too. A long batch goes into a copy, which Ctrl-C can simply drop."""
     size, step = network.sizes.item(0), max(1, _EDGES_AT_ONCE // order)
-    network = network.copy() if len(symbols) > step else network
+    network = network.copy() if len(symbols) > step or network.is_shared else network
     for first in range(0, max(len(symbols), 1), step):  # even empty sequences are counted
         _chain(network.arrays, size, order, symbols, starts, first, min(first + step, len(symbols)))
     return network
+
+
+@kernel
+def _mark_strangers(rows: Rows, size: int, order: int, cues: Matrix[np.int64], is_stranger: Flags) -> None:
+    """Mark the cues that lack an edge between two of their own symbols, and so were never stored."""
+    for number in range(len(cues)):
+        cue, at = cues[number], 1
+        while at < len(cue) and cue[at] != ERASED:
+            v = at * size % len(rows) + cue[at]
+            for earlier in range(max(0, at - order), at):
+                is_stranger[number] |= not has_bit(rows[earlier * size % len(rows) + cue[earlier]], v)
+            at += 1
+
+
+def _recalled(network: Network, order: int, cues: Probes, *options: Any) -> Retrievals:
+    answers, is_stranger = run_batch(network, cues, *options), np.zeros(len(cues.symbols), np.bool_)
+    _mark_strangers(network.rows, network.sizes.item(0), order, cues.symbols, is_stranger)
+    if is_stranger.any():
+        answers.status[is_stranger & (answers.status == Status.SOLVED)] = Status.FAILED
+    return answers
 
 
 class SequenceMemory(Variant):
@@ -150,7 +170,7 @@ class SequenceMemory(Variant):
         if len(rows) and not is_row(rows[0]):
             rows = rows[None] if isinstance(rows, np.ndarray) else [rows]
         symbols, starts = _end_to_end(rows, self.size, "sequence")
-        self._network = _with_chains(self._network, self.order, symbols, starts)
+        self._change(_with_chains, self.order, symbols, starts)
 
     def recall(
         self,
@@ -187,6 +207,9 @@ class SequenceMemory(Variant):
 
         Raises
         ------
+        InputError
+            If the cue was never stored, or a symbol after it would be a guess, as it is past the end of a
+            sequence. `recall_many` gives such guesses, with the status ``failed``.
         LimitReached
             At a limit. Its ``result`` is the start of the sequence, as far as it had come.
 
@@ -204,6 +227,11 @@ class SequenceMemory(Variant):
         symbols = tuple(symbol for symbol in answers.messages[0].tolist() if symbol >= 0)
         if answers.status[0] in (Status.NODE_LIMIT, Status.TIME_LIMIT):
             raise LimitReached(symbols, f"recall reached its {answers.status[0].replace('_', ' ')}")
+        if answers.status[0] == Status.FAILED:
+            raise InputError(
+                f"no stored sequence was found that starts with this cue and has {length:,} symbols; "
+                "recall_many gives the best guess, with a status"
+            )
         return symbols
 
     def recall_many(
@@ -231,7 +259,7 @@ class SequenceMemory(Variant):
         -------
         Retrievals
             Its ``messages`` have the shape (P, length), and end in -1 after a limit. The status is ``solved``
-            if every symbol after the cue has all of its edges, and ``failed`` if one was a guess.
+            if every symbol has all of its edges, and ``failed`` if the cue lacks one or a symbol was a guess.
 
         Examples
         --------
@@ -254,4 +282,4 @@ class SequenceMemory(Variant):
         padded = np.full((len(given), length), ERASED, np.int64)
         padded[np.arange(length) < given[:, None]] = symbols
         probes, chosen = Probes(padded, starts[:1], symbols[:0]), recalling(self.order, method == "ahead")
-        return run_batch(self._network, probes, chosen, seed, node_limit, time_limit, threads)
+        return self._read(_recalled, self.order, probes, chosen, seed, node_limit, time_limit, threads)

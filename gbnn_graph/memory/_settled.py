@@ -13,21 +13,16 @@ from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.protocol import Request, Result, Status
 from gbnn_graph._search.sum_of_max import settle_in_slices
-from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.cliques import iter_cliques, solve
 from gbnn_graph.errors import LimitReached
 from gbnn_graph.graph import PartiteGraph
 from gbnn_graph.graph.internal import Dense, Labels, Partition, assemble_partite
+from gbnn_graph.memory._common import checked_limits
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval.packed import Listing
 from gbnn_graph.memory._symbols import Probes, activate
 
 Neuron = tuple[int, int]
-
-
-def _limits(time_limit: Any, node_limit: Any) -> Request:
-    nodes = None if node_limit is None else whole_number("node_limit", node_limit)
-    return Request(time_limit=seconds("time_limit", time_limit), node_limit=nodes)
 
 
 def _check_time(budget: Budget | None) -> None:
@@ -79,7 +74,7 @@ def completions(
     network: Network, probe: Probes, time_limit: Any, node_limit: Any
 ) -> Iterator[tuple[int, ...]]:
     """Every clique that fits. They are listed in a copy of the active graph, which no later store changes."""
-    budget = Budget(_limits(time_limit, node_limit))
+    budget = Budget(checked_limits(time_limit, node_limit))
     if network.has_checksums:
         listing = Listing(network, network.checksums.copy())
         listing.start(probe)
@@ -146,7 +141,7 @@ class Settled:
 
 def settle(network: Network, probe: Probes, time_limit: Any, node_limit: Any) -> Settled:
     """Run sum-of-max from a probe. The limits are the user's, unchecked."""
-    limits = _limits(time_limit, node_limit)
+    limits = checked_limits(time_limit, node_limit)
     budget = Budget(limits)
     state = Settled(network, fixed_point(network, probe, budget), budget)
     state._limits = limits

@@ -1,5 +1,6 @@
 """The memory of sparse messages."""
 
+from operator import attrgetter
 from typing import Any
 
 import numpy as np
@@ -56,12 +57,13 @@ class SparseGBNN(Variant):
         neurons = self._neurons(message)
         if len(neurons) != 1:
             raise InputError(f"expected one message, not {len(neurons)}")
-        return bool((Dense(self._network.rows).induced(neurons[0]).degrees() == self.order - 1).all())
+        with self._lock:
+            return bool((Dense(self._network.rows).induced(neurons[0]).degrees() == self.order - 1).all())
 
     @property
     def graph(self) -> PartiteGraph:
         """The network as a graph on (cluster, symbol): a snapshot, which is copied only on a later store."""
-        return self._network.graph
+        return self._read(attrgetter("graph"))
 
     def _neurons(self, messages: Any) -> Indices:
         """The neurons of one message or many, as an (M, order) array."""
@@ -101,8 +103,7 @@ class SparseGBNN(Variant):
         >>> memory.graph.edges()
         [((1, 5), (3, 0))]
         """
-        neurons = self._neurons(messages)
-        self._network = with_cliques(self._network, neurons)
+        self._change(with_cliques, self._neurons(messages))
 
     def retrieve(
         self,
@@ -207,6 +208,4 @@ class SparseGBNN(Variant):
         method = (
             sparse_search.method(self.order) if name == "likeliest" else sparse_rules.method(name, self.order)
         )
-        return run_batch(
-            self._network, probes if used is None else self._guided(probes, used), method, *options
-        )
+        return self._read(run_batch, probes if used is None else self._guided(probes, used), method, *options)

@@ -15,6 +15,7 @@ from gbnn_graph._kernels.arrays import Indices, Matrix, Words
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, clear_bit, count_bits, has_bit, set_bit, unsigned
 from gbnn_graph.errors import InputError
+from gbnn_graph.memory._common import not_stored, true_or_false
 from gbnn_graph.memory._multiset import add, can_take, checksum, count_of, multiset_of, remove
 from gbnn_graph.memory._network import EDGE_BASE, Network, NetworkArrays, is_clique
 
@@ -147,10 +148,7 @@ def _recount_all(network: Network, messages: Indices, change: int, step: int) ->
             _reserve(network, "repeats", clusters * (clusters - 1) // 2)
         recount(network.arrays, messages[done : done + step], change)
         if abs(network.stored - before) == done:
-            raise InputError(
-                f"row {done} is not in the memory, or is given more often than it was stored; "
-                "nothing was forgotten"
-            )
+            raise not_stored(done)
 
 
 def with_messages(network: Network, messages: Indices, offsets: Indices | None = None) -> Network:
@@ -171,12 +169,18 @@ def with_cliques(network: Network, neurons: Indices) -> Network:
     return with_messages(network, neurons, np.zeros(neurons.shape[1], np.int64))
 
 
-def without_messages(network: Network, messages: Indices) -> Network:
+def without_messages(network: Network, messages: Indices, unchecked: bool) -> Network:
     """The network with some checked messages forgotten. It may be the same object."""
     if not network.has_counts:
         raise InputError(
             "only a memory that was made with counts=True can forget: "
             "without counts it cannot tell which edges other messages need"
+        )
+    if not (true_or_false("unchecked", unchecked) or network.has_checksums):
+        raise InputError(
+            "without checksums this memory cannot tell a stored message from a clique that arose by "
+            "accident, and to forget one of those would destroy others; if every message given was stored, "
+            "pass unchecked=True (--unchecked)"
         )
     network, step = _writable(network, messages.shape[1], len(messages))
     return _undone_on_error(network, messages, -1, step)
@@ -185,10 +189,19 @@ def without_messages(network: Network, messages: Indices) -> Network:
 def _undone_on_error(network: Network, messages: Indices, change: int, step: int) -> Network:
     """Store or forget with counts. After an error or Ctrl-C, take back what had been done in place."""
     before = network.stored
-    try:
-        _recount_all(network, messages, change, step)
-    except BaseException:
+
+    def undo() -> None:
+        """The last message goes first, so an undoing that is cut short can start again."""
         if len(messages) <= step:  # otherwise the network is a copy
-            _recount_all(network, messages[: abs(network.stored - before)], -change, step)
+            _recount_all(network, messages[: abs(network.stored - before)][::-1].copy(), -change, step)
+
+    try:
+        try:
+            _recount_all(network, messages, change, step)
+        except BaseException:
+            undo()
+            raise
+    except KeyboardInterrupt:  # it may have come during the undoing
+        undo()
         raise
     return network

@@ -16,7 +16,7 @@ from gbnn_graph.errors import InputError
 
 ERASED = -1
 
-_NO_BLURS = np.zeros(1, np.int64), np.empty(0, np.int64)
+NO_BLURS = np.zeros(1, np.int64), np.empty(0, np.int64)
 
 
 class Probes(NamedTuple):
@@ -175,7 +175,7 @@ def as_probes(probes: Any, sizes: Indices, erased: Any = None, what: str = "prob
     """Many probes. None, -1 or the mask `erased` erases a symbol, and a set blurs it."""
     rows = _rows(_listed(probes, f"a {what}"), len(sizes), what)
     if erased is None and _is_plain(rows, sizes, ERASED):
-        return Probes(np.require(rows, np.int64, ["C", "A", "W"]), *_NO_BLURS)
+        return Probes(np.require(rows, np.int64, ["C", "A", "W"]), *NO_BLURS)
     mask = as_mask(erased, (len(rows), len(sizes)))
     starts, members = [0], []
     if isinstance(rows, np.ndarray) and rows.dtype.kind in "biuf":
@@ -199,7 +199,7 @@ def as_probes(probes: Any, sizes: Indices, erased: Any = None, what: str = "prob
 def as_probe(probe: Any, sizes: Indices) -> Probes:
     """One probe, as a batch of one."""
     if (symbols := _plain_row(probe, sizes, ERASED)) is not None:
-        return Probes(symbols, *_NO_BLURS)
+        return Probes(symbols, *NO_BLURS)
     row = _listed(probe, "a probe")
     if len(row) and all(map(is_row, row)):
         raise InputError("expected one probe and got a batch of them; retrieve_many takes a batch")

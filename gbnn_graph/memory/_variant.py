@@ -6,11 +6,11 @@ import numpy as np
 
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph.graph.internal import check_matrix
-from gbnn_graph.memory._common import File
+from gbnn_graph.memory._common import File, NetworkHolder
 from gbnn_graph.memory._network import Network
 
 
-class Variant:
+class Variant(NetworkHolder):
     """A memory that is given by its clusters, their size and an order."""
 
     _KIND: ClassVar[str]  # its name in a saved file
@@ -19,7 +19,7 @@ class Variant:
         clusters, size = whole_number("clusters", clusters, 2), whole_number("size", size, 1)
         check_matrix(clusters * size, "a memory", "neurons")
         self._order = self._checked_order(order, clusters)
-        self._network = Network([size] * clusters)
+        self._hold(Network([size] * clusters))
 
     @staticmethod
     def _checked_order(order: object, clusters: int) -> int:
@@ -28,16 +28,19 @@ class Variant:
     @classmethod
     def _of(cls, network: Network, order: int) -> Self:
         memory = cls.__new__(cls)
-        memory._network, memory._order = network, cls._checked_order(order, len(network.sizes))
+        memory._hold(network)
+        memory._order = cls._checked_order(order, len(network.sizes))
         return memory
 
     def __getstate__(self) -> dict[str, Any]:
-        rows = self._network.rows.copy()
-        return {"sizes": self.sizes, "rows": rows, "stored": self.stored, "order": self._order}
+        with self._lock:
+            rows = self._network.rows.copy()
+            return {"sizes": self.sizes, "rows": rows, "stored": self.stored, "order": self._order}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         rows = np.require(state["rows"], np.uint64, ["C", "A", "W"])
-        self._network, self._order = Network(state["sizes"], rows, state["stored"]), state["order"]
+        self._hold(Network(state["sizes"], rows, state["stored"]))
+        self._order = state["order"]
 
     def __repr__(self) -> str:
         return (
@@ -73,7 +76,8 @@ class Variant:
     @property
     def density(self) -> float:
         """The share of the possible edges that exist."""
-        return int(self._network.degrees.sum()) / (self._network.neurons * self.size * self._reach)
+        with self._lock:
+            return int(self._network.degrees.sum()) / (self._network.neurons * self.size * self._reach)
 
     @property
     def _reach(self) -> int:
@@ -98,4 +102,5 @@ class Variant:
         """
         from gbnn_graph.memory._saving import file_format
 
-        file_format.write(path, file_format.Saved(self._network, variant=(self._KIND, self._order)))
+        variant = self._KIND, self._order
+        self._read(lambda network: file_format.write(path, file_format.Saved(network, variant=variant)))

@@ -14,6 +14,7 @@ from gbnn_graph.memory._retrieval.methods import find_method
 from gbnn_graph.memory._retrieval.reduction import reduced_graphs
 from gbnn_graph.memory._settled import fixed_point, named, neurons_in
 from gbnn_graph.memory._symbols import as_messages, as_probe
+from gbnn_graph.memory._table.answers import verdict_names
 from gbnn_graph.memory._table.memory import TableMemory
 
 __all__ = [
@@ -25,6 +26,7 @@ __all__ = [
     "message_neurons",
     "probe_state",
     "reduced_graphs",
+    "verdict_names",
 ]
 
 Neuron = tuple[Hashable, Hashable]  # a vertex of ``memory.graph``
@@ -44,7 +46,7 @@ def _neuron(memory: GBNN | TableMemory, cluster: int, symbol: int) -> Neuron:
 def probe_state(memory: GBNN | TableMemory, probe: Any) -> tuple[list[Neuron], list[Neuron]]:
     """The neurons that a probe names, and those that are active where sum-of-max stops."""
     if isinstance(memory, TableMemory):
-        network, numbered = memory._memory._network, memory._codebook.probes([probe])[0]
+        network, numbered = memory._contents.network(memory._codebook), memory._codebook.probes([probe])[0]
     else:
         network, numbered = memory._network, as_probe(probe, memory._network.sizes)
     given = [

@@ -1,12 +1,14 @@
 """The formulas, with C for `clusters`, L for `size`, M for `stored`, e for `erased` and d for the density."""
 
 import bisect
+import decimal
 import math
 
 from gbnn_graph._support.checks import probability, whole_number
 from gbnn_graph.errors import InputError
 
 _LARGEST = 10**18  # of any argument, which keeps the floats finite
+MOST_CLUSTERS = 128  # for what takes time in proportion to their pairs
 
 
 def checked_count(name: str, value: object, least: int = 0) -> int:
@@ -123,15 +125,16 @@ def diversity(clusters: int, size: int, erased: int, error: float) -> int:
 
 
 def false_acceptance(clusters: int, size: int, stored: int) -> float:
-    """The chance that all the edges of a random message exist by accident: d^(C(C-1)/2).
+    """The chance that all the edges of a random message exist, so that ``in`` accepts it.
 
-    It takes edges as independent, so it comes out low: a little with 3 clusters, and by orders of magnitude
-    with many. It can be less than the chance, about M / L^C, that the message is one of those stored.
+    Gripon and Berrou's d^(C(C-1)/2) takes the edges as independent, and is low by orders of magnitude with
+    many clusters: a stored message that shares k symbols with this one gives it k(k-1)/2 edges at once. This
+    counts them so, and takes them to fall at random among its edges. It is exact for up to 3 clusters.
 
     Parameters
     ----------
     clusters, size, stored : int
-        As for `one_iteration_error`.
+        As for `one_iteration_error`, with at most 128 clusters.
 
     Returns
     -------
@@ -144,10 +147,35 @@ def false_acceptance(clusters: int, size: int, stored: int) -> float:
 
     Examples
     --------
-    >>> f"{false_acceptance(clusters=8, size=256, stored=15_000):.1e}"
-    '5.1e-20'
+    >>> f"{false_acceptance(clusters=6, size=32, stored=500):.0e}"
+    '8e-06'
     """
-    return density(size, stored) ** math.comb(checked_count("clusters", clusters, 2), 2)
+    clusters, size = checked_count("clusters", clusters, 2), checked_count("size", size, 1)
+    stored, edges = checked_count("stored", stored), math.comb(clusters, 2)
+    if clusters > MOST_CLUSTERS:
+        raise InputError(f"{clusters:,} clusters are past the limit of {MOST_CLUSTERS} for this formula")
+    if stored == 0:
+        return 0.0
+    # Inclusion and exclusion over the edges that are absent. Its terms reach 2^edges and cancel down to no
+    # less than L^-C, so it needs the digits of both.
+    digits = 40 + edges // 3 + math.ceil(clusters * math.log10(size))
+    with decimal.localcontext(decimal.Context(prec=digits)):
+        # For each k: the chance that one stored message shares just k symbols, and gives no absent edge.
+        misses = [
+            decimal.Decimal(math.comb(clusters, k) * (size - 1) ** (clusters - k)) / size**clusters
+            for k in range(clusters + 1)
+        ]
+        total, sets = decimal.Decimal(1), decimal.Decimal(1)
+        for absent in range(1, edges + 1):
+            left = edges - absent + 1
+            misses = [
+                chance * (left - given) / left
+                for k, chance in enumerate(misses)
+                if (given := math.comb(k, 2)) < left
+            ]
+            sets = -sets * left / absent
+            total += sets * sum(misses) ** stored
+    return float(total)
 
 
 def capacity(clusters: int, size: int, stored: int) -> float:

@@ -14,11 +14,16 @@ from gbnn_graph._kernels.clock import clock
 from gbnn_graph._support.checks import seconds, whole_number
 from gbnn_graph.errors import InputError, LimitReached
 from gbnn_graph.memory import GBNN
-from gbnn_graph.theory._formulas import checked_count, density, known_and_erased, retrieval_ceiling
+from gbnn_graph.theory._formulas import (
+    MOST_CLUSTERS,
+    checked_count,
+    density,
+    known_and_erased,
+    retrieval_ceiling,
+)
 from gbnn_graph.theory._simulation import erase, random_memory, wilson_interval
 
 _MOST_NEURONS = 65_536  # of a simulated memory: 512 MiB
-_MOST_CLUSTERS = 128
 _RATES = (0.5, 0.9999)
 _MOST_MEMORIES = 2000  # in one trial
 _PROBES_AT_ONCE = 250
@@ -145,8 +150,8 @@ def size_memory(
     clusters, stored, seed = known + erased, checked_count("stored", stored, 1), whole_number("seed", seed)
     if not isinstance(rate, numbers.Real) or not _RATES[0] <= float(rate) <= _RATES[1]:
         raise InputError(f"rate must be a number from {_RATES[0]} to {_RATES[1]}, not {rate!r}")
-    if clusters > _MOST_CLUSTERS:
-        raise InputError(f"{clusters:,} clusters are past the limit of {_MOST_CLUSTERS} for sizing")
+    if clusters > MOST_CLUSTERS:
+        raise InputError(f"{clusters:,} clusters are past the limit of {MOST_CLUSTERS} for sizing")
     rate, most, limit = float(rate), _MOST_NEURONS // clusters, seconds("time_limit", time_limit)
     too_large = f"a rate of {rate} needs more than the {_MOST_NEURONS:,} neurons that sizing can simulate"
     deadline, best = clock() + limit if limit is not None else math.inf, None

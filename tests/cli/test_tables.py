@@ -7,6 +7,7 @@ import sys
 import threading
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 import gbnn_graph as gg
@@ -45,22 +46,65 @@ def test_store_adds_and_counts(run):
     assert sorted(os.listdir()) == ["m.npz", "t.csv"]
 
 
-def test_checksums_invent_no_row_and_the_note_names_them(run):
-    rows, probe = "a,b,c\nx,x,y\nx,y,x\ny,x,x\n", "a,b,c\nx,x,?\n"
-    run("store", rows, "--header")
-    assert "store --checksums" in run("retrieve", probe).err
-    assert body(run("retrieve", probe, "--method", "posterior")) == ["x,x,y,solved,true"]
-    assert "made without --checksums" in run("store", rows, "--checksums").err
+ROTA = "who,day,room,topic\nann,mon,lab,math\nann,tue,hall,math\nbob,mon,hall,math\n"
+NEVER_STORED = "ann,mon,hall,math\n"  # though each pair of its cells was
+
+
+@pytest.mark.parametrize(
+    ("options", "answer"),
+    [
+        ((), "ann,mon,hall,?,none,false"),
+        (("--checksums",), "ann,mon,hall,?,none,false"),
+        (("--lossy", "--counts"), "ann,mon,hall,?,none,false"),
+        (("--lossy",), "ann,mon,hall,math,plausible,false"),
+        (("--lossy", "--counts", "--no-checksums"), "ann,mon,hall,math,plausible,false"),
+    ],
+)
+@pytest.mark.parametrize("method", ["likeliest", "posterior", "random"])
+def test_a_row_that_was_never_stored_is_never_called_solved(run, options, answer, method):
+    assert ("lossy" in run("store", ROTA, *options).out) == ("--lossy" in options)
+    assert body(run("retrieve", "ann,mon,hall,?\n", "--method", method)) == [answer]
+
+
+@pytest.mark.parametrize("options", ["", "--counts", "--lossy --counts", "--lossy --counts --no-checksums"])
+def test_forgetting_a_row_that_was_never_stored_leaves_the_file(run, options):
+    run("store", ROTA, *options.split())
+    before = Path("m.npz").read_bytes()
+    assert (run("store", NEVER_STORED, "--forget").code, Path("m.npz").read_bytes()) == (2, before)
+    assert run("store", "bob,mon,hall,math\n", "--forget", "--unchecked").code == 0
+    assert len(gg.load("m.npz")) == 2
+
+
+def test_a_memory_stays_as_it_was_made(run):
+    run("store", ROTA, "--lossy")
+    assert "lossy" in run("store", ROTA).out
+    assert "made without --checksums" in run("store", ROTA, "--checksums").err
+    assert "--forget needs an exact memory" in run("store", ROTA, "--forget").err
     os.remove("m.npz")
-    assert run("store", rows, "--header", "--checksums").out.endswith(", checksums\n")
-    outcome = run("retrieve", probe)
-    assert (body(outcome), outcome.err) == (["x,x,y,solved,false"], "")
+    run("store", ROTA)
+    assert "leave out --lossy" in run("store", ROTA, "--lossy").err
+
+
+def test_python_finds_what_pandas_reads_of_a_stored_file(run):
+    run("store", "item,price,paid,day\npen,4.99,True,2024-06-21\nink,5,FALSE,2024-06-22\ncap,1.50,True,\n")
+    memory, frame = gg.load("m.npz"), pd.read_csv("t.csv", parse_dates=["day"])
+    alphabets = memory.alphabets
+    assert all(row in memory for _, row in frame.iterrows())
+    assert memory.retrieve_many(frame.drop(columns="item")).to_pandas()["item"].tolist() == [*frame["item"]]
+    memory.store(frame)
+    assert (memory.alphabets, len(memory)) == (alphabets, 6)
+
+
+def test_totals_are_refused_before_anything_is_saved(run):
+    text = "item,price\npen,4\nink,5\nTotal,9\n"
+    assert (run("store", text).code, os.listdir()) == (2, ["t.csv"])
+    assert "3 rows" in run("store", text, "--all-rows").out
 
 
 def test_forget_undoes_a_store(run):
     more = HEADER + "yak,4,wool\nfox,4,fur\n"
-    assert "--forget needs a memory that was made with --counts" in run("store", more, "--forget").err
-    run("store", ANIMALS, "--counts")
+    assert "there is no file m.npz" in run("store", more, "--forget").err
+    run("store", ANIMALS)
     before = Path("m.npz").read_bytes()
     run("store", more)
     assert "forgot:  2 rows, with 2 symbols" in run("store", more, "--forget").out
@@ -189,9 +233,9 @@ def test_a_gbnn_keeps_its_kind(run):
     assert run("store", "a,b,c\n1,2,3\n").code == run("store", "4,5,6.0\n").code == 0
     assert (type(gg.load("m.npz")), gg.load("m.npz").stored) == (gg.GBNN, 2)
     outcome = run("retrieve", "1,?,\n-1,5,-1\n7,?,?\n")
-    assert body(outcome) == ["1,2,3,solved,false", "4,5,6,solved,false", "7,?,?,none,false"]
+    assert body(outcome) == ["1,2,3,plausible,false", "4,5,6,plausible,false", "7,?,?,none,false"]
     assert "line 3, column 0: '7' was never stored" in outcome.err
-    assert run("retrieve", "x,y,z\n?,?,3\n").out == "x,y,z,status,ambiguous\n1,2,3,solved,false\n"
+    assert run("retrieve", "x,y,z\n?,?,3\n").out == "x,y,z,status,ambiguous\n1,2,3,plausible,false\n"
     for command, cell in (("store", ""), ("store", "8"), ("retrieve", "8"), ("retrieve", "x")):
         outcome = run(command, f"1,2,3\n1,{cell},3\n")
         assert outcome.code == 2
@@ -236,8 +280,8 @@ def test_the_benchmark_fills_its_block(tmp_path):
     (tmp_path / "square.csv").write_text("a,b\n1,1\n1,2\n2,1\n2,2\n")
     page = tmp_path / "page.md"
     page.write_text("<!-- measured: tables -->\n<!-- /measured -->\n")
-    assert benchmark.main([str(tmp_path), "--probes", "8", "--page", str(page)]) == 0
+    assert benchmark.main([str(tmp_path), "--probes", "8", "--rows", "20", "--page", str(page)]) == 0
     cells = [line.split("|")[1:3] for line in page.read_text().splitlines() if line.startswith("|")]
     figures = {name.strip(): value.strip() for name, value in cells}
-    assert figures["Plain table: right"] == figures["With checksums: right"] == "50.0%"
-    assert figures["Edges alone: ambiguous"] == figures["Plain table: ambiguous"] == "100.0%"
+    assert (figures["Exact: right"], figures["Exact: invented"]) == ("50.0%", "0.0%")
+    assert figures["Lossy: ambiguous"] == figures["Exact: ambiguous"] == "100.0%"

@@ -33,7 +33,6 @@ SAME = {
     "invisible": CLEAN.replace("old forêt", "old\u00a0fore\u0302t"),
     "question mark": CLEAN.replace("4,\n", "4,?\n"),
     "utf-16": CLEAN.encode("utf-16"),
-    "utf-16 unmarked": CLEAN.encode("utf-16-le"),
 }
 REMARKED = {
     "title": ("Animals\n\n" + CLEAN, "header is on line 3"),
@@ -41,7 +40,6 @@ REMARKED = {
     "title with a comma": ("Animals, 2024\n" + CLEAN.replace(",", ";"), "header is on line 2"),
     "details": ("By,me,\nOn,Monday,\n" + CLEAN, "header is on line 3"),
     "header again": (CLEAN.replace("frog", "animal,legs,home\nfrog"), "line 4 repeats the header"),
-    "windows": (CLEAN.encode("cp1252"), "line 2 is not UTF-8"),
 }
 
 
@@ -81,8 +79,7 @@ def test_what_is_skipped_or_assumed_is_said(name, memory):
         ("a,b\na,b\n", [0, 1], 2, "pass --header"),
         ("name,sound\nowl,hoot\n", ["name", "sound"], 1, "pass --no-header"),
         (",a,b\n0,x,1\n1,y,2\n", ["", "a", "b"], 2, ""),
-        ("a,b\nx,1\ny,2\nTotal,3\n", ["a", "b"], 3, "line 4 looks like totals"),
-        ("a,b\n,kg\nx,1\ny,2\n", ["a", "b"], 3, "line 2 has words above numbers"),
+        ("a,b\nx,NA\ny,1\nz,2\n", ["a", "b"], 3, "read as the header"),
         ("a,b\nOwl,1\nowl,2\n", ["a", "b"], 2, "line 3, column 'a': 'owl' and 'Owl'"),
         ("a,b\n'tis,1\ndogs',2\n'x',3\n", ["a", "b"], 3, ""),
     ],
@@ -107,6 +104,11 @@ def test_a_doubtful_row_is_never_taken_silently(text, names, count, remark):
         ("Counts,,\n1,2,3\n4,5,6\n", "line 1 could be a title or a row"),
         ("x,1\n2,3\n", "pass --header or --no-header"),
         ("a,b\n1,\x002\n", "line 2: a zero byte"),
+        ("a,b\nx,1\ny,2\nTotal,3\n", "line 4 looks like totals.*--all-rows"),
+        ("a,b,c\nx,p,1\ny,p,2\n,Sum:,3\n", "line 4 looks like totals"),
+        ("a,b\n,kg\nx,1\ny,2\n", "line 2 has words above numbers"),
+        (CLEAN.encode("cp1252"), "line 2: the byte 0xea.*--encoding"),
+        (CLEAN.encode("utf-16-le"), "--encoding"),
         ("PK\x03\x04", "workbook"),
     ],
 )
@@ -126,6 +128,7 @@ def test_a_bad_file_is_refused_with_its_cause(text, message):
         ("сова,2\n".encode("cp1251"), {"encoding": "cp1251"}, [("сова", 2)]),
         ('"x\n9,9\n1,2\n', {"skip": 2}, [(1, 2)]),
         ("07,1E5,2.0\n7,100000,2\n", {"header": False}, [("07", "1E5", "2.0"), (7, 100000, 2)]),
+        ("a,b\nx,1\nTotal,3\n", {"all_rows": True}, [("x", 1), ("Total", 3)]),
         ("1.300e+01 0.000e+00\n", {}, [(13, 0)]),
     ],
 )
@@ -139,6 +142,8 @@ def test_flags_override(text, dialect, rows):
         ("LEGS,Animal\n2.0,?\n", [(None, 2, None)]),
         ("home\nold forêt\n", [(None, None, "old forêt")]),
         ("?,4,\n,2.0E+00,pond\n", [(None, 4, {None}), (None, 2, "pond")]),
+        ('legs,animal\n,\n\n2,\n"",""\n', [(None,) * 3, (None, 2, None), (None,) * 3]),
+        (',,\n?,2,"x\n,,\ny"\n', [(None, None, {None}), (None, 2, set())]),
         ("yak,?,?\n", [(set(), None, None)]),
         ("animal,legs,home\n", []),
     ],
@@ -151,6 +156,7 @@ def test_probes_are_lined_up_with_the_memory(text, probes):
     ("text", "message"),
     [
         ("beast,feet,place\nowl,2,pond\n", "names none of the memory's 3 columns"),
+        ("animal,lgs\nowl,2\n", "unknown column 'lgs'.*did you mean 'legs'"),
         ("owl,2\n", "line 1 has 2 cells.*needs 3"),
         ("legs,Legs\n2,4\n", "two columns are named 'legs'"),
         ("owl,2,pond\nanimal,legs,home\nowl,2,pond\n", "line 2 names the columns, but has rows above"),

@@ -73,7 +73,7 @@ def test_ctrl_c_stops_sum_of_max(chain, work):
 def test_completions_and_bogus_take_limits(crowded, limit, value, work):
     work.fake_the_clock(slice_seconds=0.01)
     bound = {"node_limit": 10**8}  # should the time limit be lost
-    table = gg.TableMemory.from_rows(np.random.default_rng(1).integers(4, size=(200, 16)))
+    table = gg.TableMemory.from_rows(np.random.default_rng(1).integers(4, size=(200, 16)), exact=False)
     for memory in crowded, table:
         with pytest.raises(gg.LimitReached) as stop:
             sum(1 for _ in memory.completions(ERASED, **bound | {limit: value}))
@@ -90,7 +90,7 @@ def test_a_bad_limit_is_refused_at_once(crowded, limit):
             call(ERASED, **{limit: -1})
 
 
-@pytest.mark.parametrize("make", [lambda: gg.GBNN(128, 8), lambda: gg.TableMemory(range(128))])
+@pytest.mark.parametrize("make", [lambda: gg.GBNN(128, 8), lambda: gg.TableMemory(range(128), exact=False)])
 def test_ctrl_c_in_a_long_store_is_prompt_and_stores_nothing(make, monkeypatch):
     memory, pairs, connect = make(), [], _storing.connect
     memory.store([[0] * 128])
@@ -126,10 +126,13 @@ def test_too_many_unique_ids_are_refused_after_little_work(tmp_path, cli, monkey
 
     def refuse():
         if by_command:
-            assert "past the limit of 262,144" in cli("store", tmp_path / "ids.csv", tmp_path / "ids.npz").err
+            assert (
+                "past the limit of 262,144"
+                in cli("store", tmp_path / "ids.csv", tmp_path / "ids.npz", "--lossy").err
+            )
         else:
             with pytest.raises(gg.InputError, match="past the limit of 262,144"):
-                gg.TableMemory.from_rows(rows)
+                gg.TableMemory.from_rows(rows, exact=False)
 
     # A network of that size would take 9 GB, so the refusal must come before it is made.
     monkeypatch.setattr(growth, "resized", lambda *_: pytest.fail("the network was enlarged"))

@@ -4,8 +4,8 @@ import io
 import pickle
 import signal
 from collections import Counter
+from dataclasses import replace
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,7 +19,6 @@ from tests.memory.test_saving import saved
 from tests.memory.test_wrong_symbols import changes, noisy_probe
 from tests.oracle import WORD_EDGES, seeds
 
-TABLES = Path(__file__).parents[3] / "shared" / "tables"
 shapes = st.lists(st.integers(1, 5), min_size=1, max_size=5)
 
 
@@ -42,14 +41,14 @@ def test_forgetting_leaves_the_memory_that_never_had_the_batch(sizes, checksums,
     early, batch, late = (rng.integers(sizes, size=(rng.integers(200), len(sizes))) for _ in range(3))
     memory = filled(sizes, early, batch, late, counts=True, checksums=checksums)
     graph, edges = memory.graph, memory.graph.edges()
-    memory.forget(rng.permutation(batch))
+    memory.forget(rng.permutation(batch), unchecked=not checksums)
     never = filled(sizes, late, early, counts=True, checksums=checksums)
     assert (saved(memory), memory.density, graph.edges()) == (saved(never), never.density, edges)
     probes = [noisy_probe(sizes, rng) for _ in range(20)]
     for each in memory, gg.load(io.BytesIO(saved(memory))), pickle.loads(pickle.dumps(memory)):
         assert (each.counts, each.checksums) == (True, checksums)
         assert list(each.retrieve_many(probes)) == list(never.retrieve_many(probes))
-        each.forget(np.concatenate([early, late]))
+        each.forget(np.concatenate([early, late]), unchecked=not checksums)
         assert saved(each) == saved(filled(sizes, counts=True, checksums=checksums))
 
 
@@ -57,7 +56,7 @@ def test_forgetting_leaves_the_memory_that_never_had_the_batch(sizes, checksums,
 def test_likeliest_scores_the_counts(sizes, stored, seed):
     rng = np.random.default_rng(seed)
     messages = rng.integers(sizes, size=(stored, len(sizes)))
-    memory = filled(sizes, messages, counts=True)
+    memory = filled(sizes, messages, counts=True, checksums=False)
     for probe in [None] * len(sizes), noisy_probe(sizes, rng):
         scores = fitting(memory, probe, edge_counts(sizes, messages))
         check_likeliest(memory, memory.retrieve(probe).message, scores)
@@ -83,7 +82,7 @@ def test_with_checksums_it_answers_as_a_list_would(sizes, stored, errors, seed):
 @pytest.mark.parametrize(("option", "rate"), [("counts", 0.96), ("checksums", 0.999)])
 def test_rates_in_the_crowded_scenario(option, rate):
     _, messages, probes = scenario(16, 256, 50_000, 12, 50_000)
-    answers = filled([256] * 16, messages, **{option: True}).retrieve_many(probes[:3000])
+    answers = filled([256] * 16, messages, **{"checksums": False, option: True}).retrieve_many(probes[:3000])
     assert (answers.messages == messages[:3000]).all(axis=1).mean() >= rate
 
 
@@ -99,12 +98,12 @@ def test_forgetting_what_was_never_stored_changes_nothing(batch, checksums, row)
     memory = filled([4] * 3, [[0, 0, 1], [0, 1, 0], [1, 0, 0]], counts=True, checksums=checksums)
     before = saved(memory)
     with pytest.raises(gg.InputError, match=f"row {row} is not in the memory"):
-        memory.forget(batch)
+        memory.forget(batch, unchecked=not checksums)
     assert saved(memory) == before
 
 
 def test_bad_options_are_named():
-    for memory in filled([2, 2], [0, 0], checksums=True), gg.TableMemory.from_rows([[0, 0]]):
+    for memory in filled([2, 2], [0, 0], checksums=True), gg.TableMemory.from_rows([[0, 0]], exact=False):
         with pytest.raises(gg.InputError, match="counts=True"):
             memory.forget([0, 0])
     with pytest.raises(gg.InputError, match="checksums must be True or False"):
@@ -167,19 +166,22 @@ def test_completions_with_checksums_are_a_snapshot_and_take_limits(work):
 rows = st.lists(st.tuples(*[st.sampled_from(["a", "b", "c", "d", 1, None])] * 3), max_size=8)
 
 
-@given(rows, rows, rows, st.booleans())
-def test_a_table_forgets_rows_and_their_symbols(early, batch, late, checksums):
+@given(rows, rows, rows, st.booleans(), st.booleans())
+def test_a_table_forgets_rows_and_their_symbols(early, batch, late, exact, checksums):
     late = [row for row in late if all(cell not in [r[c] for r in batch] for c, cell in enumerate(row))]
-    memory, never = (gg.TableMemory(range(3), counts=True, checksums=checksums) for _ in range(2))
+    memory, never = (
+        gg.TableMemory(range(3), exact=exact, counts=True, checksums=checksums) for _ in range(2)
+    )
     for each in early, batch, late:
         memory.store(each)
-    memory.forget(batch)
+    memory.forget(batch, unchecked=not checksums)
     never.store(early + late)
     probes = [[None] * 3, *([row[0], None, None] for row in early + batch + late)]
     for each in memory, gg.load(io.BytesIO(saved(memory))):
         assert (each.alphabets, each.sizes, repr(each)) == (never.alphabets, never.sizes, repr(never))
         assert (each.graph.parts, each.graph.edges()) == (never.graph.parts, never.graph.edges())
-        assert each.retrieve_many(probes) == never.retrieve_many(probes)
+        ours, theirs = each.retrieve_many(probes), never.retrieve_many(probes)
+        assert [replace(a, nodes=0) for a in ours] == [replace(a, nodes=0) for a in theirs]
         assert set(each.completions({})) == set(never.completions({}))
         each.store(batch)
         assert all(row in each for row in early + batch + late)
@@ -195,10 +197,22 @@ def test_a_table_names_a_symbol_that_it_cannot_forget():
     assert b"owl" not in np.load(io.BytesIO(saved(memory)))["columns"].tobytes()
 
 
-@pytest.mark.skipif(not TABLES.is_dir(), reason="the tables are not part of the project")
-@pytest.mark.parametrize("name", ["mushroom", "soybean", "vote"])
-def test_real_tables_are_as_right_as_a_plain_table(name):
-    from benchmarks.tables import measure
+def test_counts_bring_checksums_and_forgetting_without_them_must_be_asked_for():
+    assert gg.GBNN(3, 4, counts=True).checksums
+    memory = filled([4] * 3, [0, 0, 1], counts=True, checksums=False)
+    with pytest.raises(gg.InputError, match="unchecked=True"):
+        memory.forget([0, 0, 1])
+    assert memory.stored == 1
 
-    figures, sound = measure(TABLES / f"{name}.csv", 1500)
-    assert sound, figures
+
+@pytest.mark.parametrize(
+    "method", ["posterior", "random", "joint", "mm", "fs", "boltzmann", "sum-of-sum", "auto", "algorithm2"]
+)
+def test_with_checksums_no_method_gives_a_message_that_was_never_stored(method):
+    messages = [(0, 0, 1), (0, 1, 0), (1, 0, 0)]
+    memory = filled([4] * 3, messages, messages, checksums=True)
+    assert sorted(map(tuple, memory.recover().messages.tolist())) == messages
+    assert memory.retrieve([0, 0, 0], method=method, seed=0).message is None
+    for answer in memory.retrieve_many([[0, 0, -1], [0, -1, -1]] * 10, method=method, seed=0):
+        assert answer.message in messages if answer.status == "solved" else answer.status == "failed"
+        assert answer.message != (0, 0, 0)

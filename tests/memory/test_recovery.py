@@ -1,6 +1,7 @@
 """`recover` and the method "posterior"."""
 
 import signal
+from functools import partial
 
 import numpy as np
 import pytest
@@ -69,13 +70,13 @@ def test_beliefs_that_do_not_settle_leave_the_choice_to_likeliest(monkeypatch):
 
 
 def test_the_work_is_kept_until_the_memory_changes():
-    memory, stages = gg.GBNN(3, 4, counts=True), []
+    memory, stages = gg.GBNN(3, 4, counts=True, checksums=False), []
     memory.store([0, 1, 2])
-    for change, count in (None, 1), (memory.store, 2), (memory.forget, 1):
+    for change, count in (None, 1), (memory.store, 2), (partial(memory.forget, unchecked=True), 1):
         if change:
             change([3, 3, 3])
         memory.recover(progress=lambda *step: stages.append(step[0])).messages[:] = 0
-        assert set(stages) == {"listing cliques", "weighing cliques"}
+        assert set(stages) == {"listing cliques", "weighing cliques", "sampling covers"}
         stages.clear()
         assert as_set(memory.recover(progress=stages.append).messages) == set([(0, 1, 2), (3, 3, 3)][:count])
         assert not stages
@@ -106,3 +107,22 @@ def test_ctrl_c_stops_it_and_keeps_nothing():
 def test_a_bad_option_is_named(option):
     with pytest.raises(gg.InputError, match=option):
         gg.GBNN(2, 2).recover(**{option: -1})
+
+
+@pytest.mark.parametrize(("clusters", "size", "stored"), [(8, 64, 2250), (6, 32, 500), (4, 64, 1000)])
+def test_the_probabilities_of_a_crowded_memory_are_near_the_frequencies(clusters, size, stored):
+    messages = np.random.default_rng(1).integers(size, size=(stored, clusters))
+    memory = gg.GBNN(clusters, size)
+    memory.store(messages)
+    found, known = memory.recover(), set(map(bytes, messages))
+    is_false = np.array([bytes(message) not in known for message in found.messages])
+    assert is_false[found.probabilities > 0.999].mean() < 0.006
+    assert is_false.sum() == pytest.approx((1 - found.probabilities).sum(), rel=0.5, abs=5)
+
+
+def test_repeats_do_not_make_a_clique_by_accident_certain():
+    memory = gg.GBNN(3, 4)
+    memory.store([[0, 0, 1], [0, 1, 0], [1, 0, 0]] * 2)
+    found = memory.recover()
+    assert found.messages[3].tolist() == [0, 0, 0]
+    assert found.probabilities[3] < 0.7 < found.probabilities[2]

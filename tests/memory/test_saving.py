@@ -1,5 +1,6 @@
 """Saved memories and pickles. tests/samples holds one of each format version, which must open for ever."""
 
+import contextlib
 import datetime
 import io
 import os
@@ -9,6 +10,7 @@ import sys
 import zipfile
 from collections import Counter
 from decimal import Decimal
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -37,7 +39,7 @@ def numbers():
 
 
 def table():
-    return gg.TableMemory.from_rows(ROWS, COLUMNS)
+    return gg.TableMemory.from_rows(ROWS, COLUMNS, exact=False)
 
 
 def counted():
@@ -48,9 +50,13 @@ def counted():
 
 def counted_table():
     """It has the gap of a forgotten symbol."""
-    memory = gg.TableMemory.from_rows(
-        [["yak", 2.5, None], *ROWS, ROWS[0]], COLUMNS, counts=True, checksums=True
-    )
+    memory = gg.TableMemory.from_rows([["yak", 2.5, None], *ROWS, ROWS[0]], COLUMNS, exact=False, counts=True)
+    memory.forget([["yak", 2.5, None]])
+    return memory
+
+
+def exact_table():
+    memory = gg.TableMemory.from_rows([["yak", 2.5, None], *ROWS, ROWS[0]], COLUMNS)
     memory.forget([["yak", 2.5, None]])
     return memory
 
@@ -93,6 +99,60 @@ def test_counts_and_checksums_open_whole(name, make, rows):
     assert (contents(memory), saved(memory)) == (contents(make()), saved(make()))
     memory.forget(rows)
     assert (memory.stored, memory.density) == (0, 0)
+
+
+@pytest.mark.parametrize("name", ["table-3.npz", "table-3.pickle"])
+def test_an_exact_table_opens_whole(name):
+    path = SAMPLES / name
+    memory = gg.load(path) if path.suffix == ".npz" else pickle.loads(path.read_bytes())
+    assert (memory.exact, repr(memory.recover().messages)) == (True, repr(list(map(tuple, ROWS))))
+    assert (contents(memory), saved(memory)) == (contents(exact_table()), saved(exact_table()))
+    memory.forget([*ROWS, ROWS[0]])
+    assert (len(memory), gg.load(io.BytesIO(saved(memory))).sizes) == (0, (0, 0, 0))
+
+
+@pytest.mark.parametrize("name", ["table-1.npz", "table-2.npz"])
+def test_an_older_table_stays_lossy(name):
+    assert not gg.load(SAMPLES / name).exact
+
+
+@pytest.mark.parametrize("symbols", [256, 257, 65_537])
+def test_numpy_reads_version_3_as_documented(symbols):
+    data = saved(gg.TableMemory.from_rows([[n, "x"] for n in (*range(symbols), 1)]))
+    file = np.load(io.BytesIO(data))
+    assert (file["gbnn_graph_format"], file["copies"][:3].tolist()) == (3, [1, 2, 1])
+    assert file["cells"].tolist() == [list(range(symbols)), [0] * symbols]
+    assert gg.load(io.BytesIO(data)).retrieve([symbols - 1, None]).message == (symbols - 1, "x")
+
+
+@pytest.mark.parametrize(
+    ("changes", "message"),
+    [
+        ({"cells": np.full((3, 4), 4, "u1")}, "do not match its symbols"),
+        ({"cells": np.zeros((3, 4), "u1")}, "do not match its symbols"),
+        ({"copies": np.array([1, 1, 0, 1])}, "too few or too many"),
+        ({"copies": np.full(4, 2**62)}, "too few or too many"),
+        ({"copies": np.array([1])}, "cells has the shape"),
+    ],
+)
+def test_unsound_rows_are_refused(changes, message):
+    with pytest.raises(gg.InputError, match=message):
+        gg.load(edited(exact_table(), **changes))
+
+
+@pytest.mark.parametrize("name", ["numbers-2.npz", "sparse-2.npz", "table-3.npz"])
+def test_no_flipped_bit_of_the_directory_gives_another_memory(name):
+    """The arrays before it have CRCs, which the test of random damage tries."""
+    data = (SAMPLES / name).read_bytes()
+    whole = saved(gg.load(SAMPLES / name))
+    for at, bit in product(range(data.index(b"PK\x01\x02"), len(data)), range(8)):
+        if at % 8 == bit or data[at - 33 : at].find(b"PK\x01\x02") in (
+            0,
+            1,
+        ):  # all bits of a comment's length
+            with contextlib.suppress(gg.InputError):
+                damaged = data[:at] + bytes([data[at] ^ 1 << bit]) + data[at + 1 :]
+                assert saved(gg.load(io.BytesIO(damaged))) == whole, (at, bit)
 
 
 def test_numpy_reads_version_2_as_documented():
@@ -147,7 +207,7 @@ def test_released_memories_of_numbers_go_on_working(released):
         assert (memory.counts, memory.checksums) == (kind == "counts", kind == "checksums")
         memory.store([2, 5, 1])
         assert memory.retrieve([2, None, None]).message == (2, 5, 1)
-    released["counts"].forget([*MESSAGES, [2, 5, 1]])
+    released["counts"].forget([*MESSAGES, [2, 5, 1]], unchecked=True)
     assert released["counts"].density == 0
 
 
@@ -186,7 +246,9 @@ def test_a_memory_comes_back_and_goes_on_storing(sizes, stored, seed):
     assert [contents(copy) for copy in copies] == [contents(memory)] * 3
 
 
-@pytest.mark.parametrize("memory", [table(), gg.TableMemory(["a", "b"])])
+@pytest.mark.parametrize(
+    "memory", [table(), exact_table(), gg.TableMemory(["a", "b"], exact=False), gg.TableMemory(["a", "b"])]
+)
 def test_a_table_comes_back_with_its_symbols(memory):
     copy = gg.load(io.BytesIO(saved(memory)))
     assert (repr(copy.alphabets), copy.stored) == (repr(memory.alphabets), memory.stored)
@@ -211,7 +273,7 @@ def test_every_cut_is_refused_by_name(tmp_path):
 
 
 @settings(max_examples=500)
-@given(st.sampled_from([numbers, table, counted_table]), seeds, st.integers(1, 4))
+@given(st.sampled_from([numbers, table, counted_table, exact_table]), seeds, st.integers(1, 4))
 def test_damage_is_refused_or_harmless(make, seed, count):
     rng, data = np.random.default_rng(seed), bytearray(saved(make()))
     for at in rng.integers(len(data), size=count):
@@ -237,7 +299,7 @@ def text(content):
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
-        ({"gbnn_graph_format": np.int64(3)}, "format version 3.*upgrade"),
+        ({"gbnn_graph_format": np.int64(4)}, "format version 4.*upgrade"),
         ({"gbnn_graph_format": None}, "not a saved memory"),
         ({"rows": None}, "no array rows"),
         ({"rows": np.array([print], object)}, "rows must hold"),

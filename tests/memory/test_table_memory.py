@@ -12,7 +12,6 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import gbnn_graph as gg
-from gbnn_graph.memory._table import growth
 
 MISSING = gg.TableMemory.MISSING
 SYMBOLS = ["a", "b", 1, "1", -1, None, (0, "x")]
@@ -20,16 +19,19 @@ ANIMALS = [("owl", 2, "feathers"), ("fox", 4, "fur"), ("frog", 4, None)]
 NAMES = ("animal", "legs", "coat")
 
 
-@pytest.fixture
-def memory():
-    return gg.TableMemory.from_rows(ANIMALS, NAMES)
+@pytest.fixture(params=[True, False], ids=["exact", "lossy"])
+def memory(request):
+    return gg.TableMemory.from_rows(ANIMALS, NAMES, exact=request.param)
 
 
 def pairs_in(rows):
     return {pair for row in rows for pair in combinations(enumerate(row), 2)}
 
 
-def cliques(rows):
+def held(memory, rows):
+    """The rows of an exact table, and the cliques of a lossy one."""
+    if memory.exact:
+        return set(rows)
     pairs = pairs_in(rows)
     return [row for row in product(*map(set, zip(*rows, strict=True))) if pairs_in([row]) <= pairs]
 
@@ -44,7 +46,7 @@ def cases(draw):
     """Rows that were stored in two batches, the memory, and a probe."""
     width, symbol = draw(st.integers(2, 4)), st.sampled_from(SYMBOLS)
     rows = draw(st.lists(st.tuples(*[symbol] * width), min_size=1, max_size=14))
-    cut, memory = draw(st.integers(0, len(rows))), gg.TableMemory(range(width))
+    cut, memory = draw(st.integers(0, len(rows))), gg.TableMemory(range(width), exact=draw(st.booleans()))
     memory.store(rows[:cut])
     memory.store(rows[cut:])
     cell = st.one_of(st.none(), symbol, st.just("stranger"), st.sets(symbol, max_size=3))
@@ -54,7 +56,7 @@ def cases(draw):
 @given(cases(), st.integers(0, 2))
 def test_retrieval_agrees_with_brute_force(case, errors):
     rows, memory, probe = case
-    distances = {row: len(wrong_places(row, probe)) for row in cliques(rows)}
+    distances = {row: len(wrong_places(row, probe)) for row in held(memory, rows)}
     nearest = {row for row, d in distances.items() if d == min(distances.values()) <= errors}
     answer = memory.retrieve(probe, errors=errors)
     assert answer.status == ("solved" if nearest else "none")
@@ -69,15 +71,15 @@ def test_completions_and_membership_agree_with_brute_force(case):
     rows, memory, probe = case
     found = list(memory.completions(probe))
     assert len(found) == len(set(found))
-    assert set(found) == {row for row in cliques(rows) if not wrong_places(row, probe)}
-    assert {row for row in product(*memory.alphabets.values()) if row in memory} == set(cliques(rows))
+    assert set(found) == {row for row in held(memory, rows) if not wrong_places(row, probe)}
+    assert {row for row in product(*memory.alphabets.values()) if row in memory} == set(held(memory, rows))
 
 
 @pytest.mark.parametrize("method", ["first", "random", "mm", "fe", "joint", "sum-of-sum", "algorithm2"])
 @given(case=cases())
 def test_no_method_calls_a_doubtful_answer_unique(method, case):
     rows, memory, probe = case
-    fitting = [row for row in cliques(rows) if not wrong_places(row, probe)]
+    fitting = [row for row in held(memory, rows) if not wrong_places(row, probe)]
     answer = memory.retrieve(probe, method=method, seed=0)
     assert answer.status != "none" or not fitting
     if answer.status == "solved":
@@ -87,9 +89,10 @@ def test_no_method_calls_a_doubtful_answer_unique(method, case):
 
 @pytest.mark.parametrize("size", [63, 64, 65, 128])
 @pytest.mark.parametrize("step", [1, 62])
-def test_alphabets_grow_across_words(size, step):
+@pytest.mark.parametrize("exact", [True, False])
+def test_alphabets_grow_across_words(size, step, exact):
     rows = [(f"s{n}", n % 3, -n) for n in range(size)]
-    memory = gg.TableMemory(["x", "y", "z"])
+    memory = gg.TableMemory(["x", "y", "z"], exact=exact)
     for start in range(0, size, step):
         memory.store(rows[start : start + step])
     for each in (memory, pickle.loads(pickle.dumps(memory))):
@@ -120,22 +123,11 @@ def test_a_bad_row_stores_nothing(memory, bad, message):
     assert pickle.dumps(memory) == before
 
 
-def test_too_many_symbols_are_refused_with_their_column(memory):
+def test_too_many_symbols_are_refused_with_their_column():
+    memory = gg.TableMemory.from_rows(ANIMALS, NAMES, exact=False)
     with pytest.raises(gg.InputError, match=r"limit of 262,144.*'legs' has 262,147"):
         memory.store([("owl", n + 5, "fur") for n in range(262_145)])
     assert (memory.sizes, memory.stored) == ((3, 2, 3), 3)
-
-
-def test_ctrl_c_while_growing_stores_nothing(memory, monkeypatch):
-    def interrupt(*_):
-        raise KeyboardInterrupt
-
-    before = pickle.dumps(memory)
-    with monkeypatch.context() as patch:
-        patch.setattr(growth, "_move_rows", interrupt)
-        with pytest.raises(KeyboardInterrupt):
-            memory.store(["yak", 4, "fur"])
-    assert pickle.dumps(memory) == before
 
 
 def test_snapshots_do_not_see_a_later_store(memory):

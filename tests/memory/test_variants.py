@@ -130,7 +130,8 @@ def test_recall_follows_its_rules(size, order, stored, given, seed):
                 scores = edges[neurons[max(0, t - order) : t]].sum(axis=0).reshape(4, size)[t % 4]
                 assert scores[answer.message[t]] == scores.max()
                 whole &= scores.max() == min(t, order)
-            assert (answer.status == "solved") == whole
+            is_known = all(edges[neurons[max(0, t - order) : t], neurons[t]].all() for t in range(given))
+            assert (answer.status == "solved") == (whole and is_known)
             if method == "ahead":
                 assert whole == (plain.recall_ahead(edges, size, order, cue, 9, random) is not None)
 
@@ -149,7 +150,7 @@ def test_looking_ahead_mends_most_errors_at_8000_sequences():
         memory.store(sequences[memory.stored : stored])
         assert errors("winner") == pytest.approx(percent, abs=within)
     assert errors() <= 5
-    assert memory.recall(sequences[0, :12], 130, seed=0)[:95] == tuple(sequences[0, :95])
+    assert memory.recall_many(sequences[:1, :12], 130, seed=0)[0].message[:95] == tuple(sequences[0, :95])
 
 
 def test_a_dead_end_behind_countless_ways_does_not_hold_recall_up(work):
@@ -237,3 +238,13 @@ def test_bad_input_changes_nothing(make, call, text):
     with pytest.raises(gg.InputError, match=text):
         call(memory)
     assert repr(memory) == repr(make())
+
+
+@pytest.mark.parametrize("method", ["ahead", "winner"])
+@pytest.mark.parametrize(("cue", "length"), [([9, 9], 4), ([3, 1], 12), ([2, 1], 2)])
+def test_recall_gives_no_guess_without_a_status(cue, length, method):
+    memory = gg.SequenceMemory(4, 16, 2)
+    memory.store([[3, 1, 4, 1, 5, 9, 2, 6], [2, 7, 1, 8]])
+    with pytest.raises(gg.InputError, match="no stored sequence"):
+        memory.recall(cue, length, method)
+    assert memory.recall_many([cue], length, method).status.tolist() == ["failed"]

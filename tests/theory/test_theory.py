@@ -45,7 +45,7 @@ def retrieval_rate(clusters, size, stored, erased, memories, method="likeliest")
 def test_known_values(stored, density, efficiency, accepted, error):
     assert theory.density(256, stored) == pytest.approx(density, abs=5e-5)
     assert theory.efficiency(8, 256, stored) == pytest.approx(efficiency, abs=5e-3)
-    assert theory.false_acceptance(8, 256, stored) == pytest.approx(accepted, rel=0.03, abs=0)
+    assert theory.density(256, stored) ** 28 == pytest.approx(accepted, rel=0.03, abs=0)
     assert theory.one_iteration_error(8, 256, stored, 4) == pytest.approx(error, abs=5e-4)
 
 
@@ -61,12 +61,9 @@ def test_one_iteration_error_is_a_little_low(stored):
 
 
 @pytest.mark.parametrize(
-    ("clusters", "size", "stored", "least", "most"),
-    [(3, 128, 5000, 1, 1.1), (5, 64, 3000, 1.2, 2), (6, 32, 500, 10, 20)],
+    ("clusters", "size", "stored"), [(3, 128, 5000), (5, 64, 3000), (6, 32, 500), (8, 32, 400)]
 )
-def test_false_acceptance_is_close_for_three_clusters_and_ever_lower_for_more(
-    clusters, size, stored, least, most
-):
+def test_false_acceptance_is_near_the_share_of_messages_that_are_cliques(clusters, size, stored):
     memory, _ = filled(clusters, size, stored)
     joined = memory.graph.to_numpy().astype(bool)
     neurons = np.random.default_rng(1).integers(size, size=(clusters, 1_000_000))
@@ -74,7 +71,12 @@ def test_false_acceptance_is_close_for_three_clusters_and_ever_lower_for_more(
     sampled = np.all([joined[u, v] for u, v in combinations(neurons, 2)], axis=0).mean()
     exact = gg.count_cliques(memory.graph) / size**clusters
     assert sampled == pytest.approx(exact, rel=0.1, abs=5e-6)
-    assert least < exact / theory.false_acceptance(clusters, size, stored) < most
+    assert theory.false_acceptance(clusters, size, stored) == pytest.approx(exact, rel=0.2, abs=0)
+
+
+@pytest.mark.parametrize(("clusters", "size"), [(2, 1), (4, 2), (16, 10**18)])
+def test_one_message_is_the_only_clique(clusters, size):
+    assert theory.false_acceptance(clusters, size, 1) == pytest.approx(size**-clusters, rel=1e-9, abs=0)
 
 
 def test_capacity_is_what_the_messages_take_and_efficiency_its_share_of_the_edges():

@@ -48,7 +48,7 @@ def _measure(task: Task) -> Array:
     (clusters, size, stored, erased), random = task.scenario, task.random()
     memory, messages = random_memory(clusters, size, stored, stored, random)
     if task.label in _OPTIONS:
-        memory = GBNN(clusters, size, **{task.label: True})
+        memory = GBNN(clusters, size, counts=task.label == "counts", checksums=task.label == "checksums")
         memory.store(messages)
     wanted, bits = np.resize(messages, (task.probes, clusters)), _bits(task.label, size, messages)
     try:

@@ -84,3 +84,4 @@ class Method(NamedTuple):
     node_limit: int | None = None  # what "auto" means
     # Work on the whole network that comes first, which is given the time limit and the threads.
     prepare: Callable[[Network, float | None, int], None] | None = None
+    checks: bool = False  # it gives only stored messages if there are checksums; the runner checks the others

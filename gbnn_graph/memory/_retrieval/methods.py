@@ -13,7 +13,7 @@ from gbnn_graph._runtime.protocol import Solver
 from gbnn_graph._support.checks import unknown, whole_number
 from gbnn_graph.errors import InputError
 from gbnn_graph.memory._multiset import ABSENT
-from gbnn_graph.memory._network import NetworkArrays
+from gbnn_graph.memory._network import Network, NetworkArrays
 from gbnn_graph.memory._retrieval.chunk import Chunk, Method
 from gbnn_graph.memory._retrieval.in_place import TOO_LARGE, search_small_trees
 from gbnn_graph.memory._rules import Boltzmann, Rule, SumOfSum
@@ -54,9 +54,11 @@ def _first(chunk: Chunk) -> None:
     _search(chunk, chunk.network.arrays, any_will_do=True)
 
 
-def _first_by_edges(chunk: Chunk) -> None:
-    """What the solver "auto" finds. A solver sees only the graph, so checksums do not count."""
-    _search(chunk, chunk.network.arrays._replace(checksums=ABSENT), any_will_do=True)
+def _believe(network: Network, time_limit: float | None, threads: int) -> None:
+    from gbnn_graph.memory._recovery import believe
+
+    if not network.has_checksums:
+        believe(network, time_limit, threads)
 
 
 def _posterior(chunk: Chunk) -> None:
@@ -64,8 +66,12 @@ def _posterior(chunk: Chunk) -> None:
 
     The ranks of all the cliques stand in for the network's checksums, so the search takes the highest. If the
     beliefs have not settled there are no ranks, and it scores the edges as "likeliest" does without counts.
+    A network that has checksums needs no beliefs.
     """
     network = chunk.network
+    if network.has_checksums:
+        _likeliest(chunk)
+        return
     edges_alone = network.arrays._replace(repeats=ABSENT, surplus=np.zeros_like(network.surplus))
     _search(chunk, edges_alone._replace(checksums=network.beliefs.ranks), any_will_do=False)
 
@@ -81,11 +87,9 @@ def spelled_out(method: MethodLike) -> MethodLike:
 def _named(name: str) -> Method:
     """The method with one of `_NAMES`."""
     if name in ("likeliest", "first"):
-        return Method(_first if name == "first" else _likeliest, node_limit=1_000_000)
+        return Method(_first if name == "first" else _likeliest, node_limit=1_000_000, checks=True)
     if name == "posterior":
-        from gbnn_graph.memory._recovery import believe
-
-        return Method(_posterior, prepare=believe)
+        return Method(_posterior, prepare=_believe, checks=True)
     if name in ("random", "sum-of-max", "joint"):
         from gbnn_graph.memory._retrieval import sum_of_max
 
@@ -112,7 +116,7 @@ def _of_solver(method: Any) -> Method:
         )
     solver = resolve(method)
     if type(solver) is Auto:  # a user's subclass may have its own `solve`
-        return Method(_first_by_edges, settles=True)
+        return Method(_first, settles=True, checks=True)
     from gbnn_graph.memory._retrieval import by_solver
 
     return by_solver.method(solver)
@@ -120,7 +124,7 @@ def _of_solver(method: Any) -> Method:
 
 def find_method(method: MethodLike, errors: Any = 0) -> Method:
     """The method that a user's ``method=`` and ``errors=`` stand for."""
-    if whole_number("errors", errors):
+    if (type(errors) is not int or errors) and whole_number("errors", errors):
         search, name = find_method(method), getattr(method, "name", method)
         if method not in ("likeliest", "first"):
             raise InputError(f"errors needs the method 'likeliest' or 'first', not {name!r}")

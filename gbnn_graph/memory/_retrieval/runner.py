@@ -10,9 +10,12 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph._kernels.clock import clock
+from gbnn_graph._kernels.decorators import kernel
+from gbnn_graph._runtime.protocol import FAILED, NONE, SOLVED
 from gbnn_graph._runtime.threads import together, usable_threads
 from gbnn_graph._support.checks import random_generator, seconds, whole_number
 from gbnn_graph.memory._answers import Answers, Retrieval, Retrievals
+from gbnn_graph.memory._multiset import Multiset, checksum, count_of
 from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._retrieval.chunk import Chunk, Method
 from gbnn_graph.memory._symbols import Probes
@@ -45,6 +48,18 @@ def _settled(chunks: list[Chunk], threads: int) -> tuple[list[Chunk], float]:
     return rest, _timed(lambda chunk: rest.extend(settle_chunk(chunk)), chunks, threads)
 
 
+@kernel
+def _drop_strangers(checksums: Multiset, answers: Answers) -> None:
+    """Take away each message that was never stored. If it was the only clique that fits, nothing does."""
+    for probe in range(len(answers.status)):
+        message = answers.messages[probe]
+        if message[0] >= 0 and count_of(checksums, checksum(message)) == 0:
+            for cluster in range(len(message)):
+                message[cluster] = -1
+            if answers.status[probe] == SOLVED:
+                answers.status[probe] = NONE if answers.ambiguous[probe] == 0 else FAILED
+
+
 def _limits(method: Method, node_limit: Any, time_limit: Any) -> tuple[int | None, float | None]:
     """The checked limits of each probe, in nodes and in seconds."""
     if isinstance(node_limit, str) and node_limit == "auto":
@@ -61,6 +76,8 @@ def run_one(
         return run_batch(network, probe, method, seed, node_limit, time_limit)[0]
     answers, limits = Answers.blank(*probe.symbols.shape), _limits(method, node_limit, time_limit)
     method.run(Chunk(network, probe, _NO_STATE, _NO_DRAWS, answers, *limits, _NEVER))
+    if not method.checks and network.has_checksums:
+        _drop_strangers(network.checksums, answers)
     return answers.first()
 
 
@@ -98,4 +115,6 @@ def run_batch(
             chunks, taken = _settled(chunks, threads)
             filtering += taken
         searching += _timed(method.run, chunks, threads)
+        if not method.checks and network.has_checksums:
+            _drop_strangers(network.checksums, whole.answers)
     return answers.published(filtering, searching)

@@ -1,10 +1,11 @@
 """An .npz archive, read so that an array's shape is known and checked before memory is taken for it."""
 
+import io
 import math
 import tokenize
 import zipfile
 import zlib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import IO
 
 import numpy as np
@@ -28,6 +29,7 @@ FAULTS = (
 )
 _STEP = 1 << 22  # bytes
 _LARGE = 1 << 26
+_LONGEST_END = 22 + 0xFFFF  # the record that ends a zip archive, with its comment
 _HEADERS = {(1, 0): npy.read_array_header_1_0, (2, 0): npy.read_array_header_2_0}
 
 
@@ -41,6 +43,22 @@ def write_arrays(stream: IO[bytes], arrays: Mapping[str, Array]) -> None:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w", force_zip64=True) as member:
                 npy.write_array(member, array, (1, 0), allow_pickle=False)
+
+
+def check_directory(archive: zipfile.ZipFile, stream: IO[bytes], names: Collection[str]) -> None:
+    """Refuse an archive that has lost an array, or has one with none of the `names`.
+
+    Each array has a CRC, but the directory has none. A wrong length there hides the entries after it, and a
+    wrong letter hides one, so a memory would open without its optional arrays.
+    """
+    stream.seek(max(0, stream.seek(0, io.SEEK_END) - _LONGEST_END))
+    end = stream.read().rpartition(b"PK\x05\x06")[2]
+    listed, promised = archive.namelist(), int.from_bytes(end[6:8], "little")
+    if len(set(listed)) != promised:
+        raise damaged(f"its directory lists {len(set(listed))} of {promised} arrays")
+    for name in listed:
+        if name not in (f"{each}.npy" for each in names):
+            raise damaged(f"it has the unknown member {name!r}")
 
 
 def _shape(member: IO[bytes], name: str, dtype: str) -> tuple[int, ...]:

@@ -1,6 +1,6 @@
 """The file that a memory is saved in. docs/memory-format.md defines it.
 
-The newest version is always written, and every version is read.
+A network is written in version 2, and the rows of an exact table in version 3. Every version is read.
 """
 
 import contextlib
@@ -21,13 +21,18 @@ from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import MAX_MATRIX_VERTICES, check_matrix
 from gbnn_graph.memory._multiset import ABSENT, multiset_of
 from gbnn_graph.memory._network import EDGE_BASE, Network
-from gbnn_graph.memory._saving.archive import FAULTS, damaged, read_array, write_arrays
+from gbnn_graph.memory._saving.archive import FAULTS, check_directory, damaged, read_array, write_arrays
 from gbnn_graph.memory._saving.column_json import FORGOTTEN, Columns, from_json, to_json
 
-VERSION = 2
+_OF_NETWORK, _OF_ROWS = 2, 3
+VERSION = _OF_ROWS  # the newest
 MAX_COLUMN_BYTES = 1 << 28
 _MARK = "gbnn_graph_format"
 _KINDS = ("sparse", "sequence")
+_ARRAYS = (
+    *(_MARK, "sizes", "stored", "columns", "rows", "kind", "order", "cells", "copies"),
+    *("shared_edges", "shared_edges_counts", "checksums", "checksums_counts"),
+)
 
 
 #: Reads the vector of the given name and type, which has at most so many entries. None if there is none.
@@ -38,6 +43,14 @@ class Saved(NamedTuple):
     network: Network
     columns: Columns | None = None  # of a table memory
     variant: tuple[str, int] | None = None  # the kind and the order of a sparse or a sequence memory
+
+
+class SavedRows(NamedTuple):
+    """An exact table."""
+
+    columns: Columns
+    cells: Array  # the distinct rows, in the numbers of their symbols
+    copies: Indices  # of each
 
 
 def optional_arrays(network: Network) -> dict[str, Array]:
@@ -92,22 +105,42 @@ def network_from(sizes: list[int], rows: Words, stored: int, read: Reader) -> Ne
     return network
 
 
-def write(file: Any, saved: Saved) -> None:
-    path, text = path_unless_open(file, "write", binary=True), to_json(saved.columns)
-    if len(text) > MAX_COLUMN_BYTES:
-        raise InputError(f"the symbols take {len(text):,} bytes, past a file's limit of {MAX_COLUMN_BYTES:,}")
+def _network_arrays(saved: Saved, columns: Array) -> dict[str, Array]:
     network, optional = saved.network, optional_arrays(saved.network)
     if saved.variant:
         kind, order = saved.variant
         optional |= {"kind": np.frombuffer(kind.encode(), np.uint8), "order": np.array(order, "<i8")}
-    arrays = {
-        _MARK: np.array(VERSION, "<i8"),
+    return {
+        _MARK: np.array(_OF_NETWORK, "<i8"),
         "sizes": np.asarray(network.sizes, "<i8"),
         "stored": np.array(network.stored, "<i8"),
-        "columns": np.frombuffer(text, np.uint8),
+        "columns": columns,
         "rows": np.asarray(network.rows, "<u8"),
         **optional,
     }
+
+
+def _cell_type(columns: Columns) -> str:
+    """The narrowest type that holds the number of any symbol."""
+    longest = max(len(symbols) for _, symbols in columns)
+    return "u1" if longest <= 1 << 8 else "<u2" if longest <= 1 << 16 else "<u4"
+
+
+def _row_arrays(saved: SavedRows, columns: Array) -> dict[str, Array]:
+    return {
+        _MARK: np.array(_OF_ROWS, "<i8"),
+        "columns": columns,
+        "cells": np.ascontiguousarray(saved.cells.T, _cell_type(saved.columns)),
+        "copies": np.asarray(saved.copies, "<i8"),
+    }
+
+
+def write(file: Any, saved: Saved | SavedRows) -> None:
+    path, text = path_unless_open(file, "write", binary=True), to_json(saved.columns)
+    if len(text) > MAX_COLUMN_BYTES:
+        raise InputError(f"the symbols take {len(text):,} bytes, past a file's limit of {MAX_COLUMN_BYTES:,}")
+    columns = np.frombuffer(text, np.uint8)
+    arrays = _network_arrays(saved, columns) if isinstance(saved, Saved) else _row_arrays(saved, columns)
     with contextlib.nullcontext(file) if path is None else replacing(path) as stream:
         write_arrays(stream, arrays)
 
@@ -161,9 +194,26 @@ def _check_columns(columns: Columns, network: Network) -> None:
         raise damaged("a forgotten symbol has edges")
 
 
-def _parse(archive: zipfile.ZipFile) -> Saved:
-    version = _version(archive)
+def _columns(archive: zipfile.ZipFile) -> Columns | None:
+    return from_json(read_array(archive, "columns", "u1", range(1, MAX_COLUMN_BYTES + 1)).tobytes())
 
+
+def _parse_rows(archive: zipfile.ZipFile) -> SavedRows:
+    """The kernels trust each cell to be the number of a symbol, and check no index."""
+    columns, copies = _columns(archive), read_array(archive, "copies", "<i8", range(1 << 31))
+    if columns is None or len(columns) < 2:
+        raise damaged("a table needs two columns")
+    if (copies < 1).any() or _total(copies) >= 1 << 62:
+        raise damaged("the copies of a row are too few or too many")
+    cells = read_array(archive, "cells", _cell_type(columns), (len(columns), len(copies)))
+    for (name, symbols), numbers in zip(columns, cells, strict=True):
+        inside = FORGOTTEN not in symbols and (numbers < len(symbols)).all()
+        if not (inside and np.bincount(numbers, minlength=len(symbols)).all()):
+            raise damaged(f"the cells of the column {name!r} do not match its symbols")
+    return SavedRows(columns, cells.T, copies)
+
+
+def _parse_network(archive: zipfile.ZipFile, version: int) -> Saved:
     def optional(name: str, dtype: str, most: int) -> Array | None:
         present = version > 1 and f"{name}.npy" in archive.namelist()
         return read_array(archive, name, dtype, range(most + 1)) if present else None
@@ -174,7 +224,7 @@ def _parse(archive: zipfile.ZipFile) -> Saved:
         raise damaged("a cluster is empty, or the count of messages is negative")
     neurons = sum(sizes)
     check_matrix(neurons, "a memory", "neurons")
-    columns = from_json(read_array(archive, "columns", "u1", range(1, MAX_COLUMN_BYTES + 1)).tobytes())
+    columns = _columns(archive)
     rows = read_array(archive, "rows", "<u8", (neurons, words_for(neurons)))
     network = network_from(sizes, np.asarray(rows, np.uint64), stored, optional)
     variant = _variant(archive, optional("kind", "u1", max(map(len, _KINDS))), network)
@@ -186,7 +236,7 @@ def _parse(archive: zipfile.ZipFile) -> Saved:
     return Saved(network, columns, variant)
 
 
-def _from_stream(stream: IO[bytes]) -> Saved:
+def _from_stream(stream: IO[bytes]) -> Saved | SavedRows:
     if not stream.seekable():
         stream = io.BytesIO(stream.read())
     start = stream.read(4)
@@ -196,14 +246,16 @@ def _from_stream(stream: IO[bytes]) -> Saved:
         raise InputError("the file is empty")
     try:
         with zipfile.ZipFile(stream) as archive:
-            return _parse(archive)
+            version = _version(archive)
+            check_directory(archive, stream, _ARRAYS)
+            return _parse_rows(archive) if version == _OF_ROWS else _parse_network(archive, version)
     except InputError:
         raise
     except FAULTS as error:
         raise damaged(error) from error
 
 
-def read(file: Any) -> Saved:
+def read(file: Any) -> Saved | SavedRows:
     path = path_unless_open(file, "read", binary=True)
     name = path or getattr(file, "name", None)
     place = f"{name}: " if isinstance(name, str) else ""

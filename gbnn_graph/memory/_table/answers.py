@@ -1,17 +1,19 @@
 """What a table memory's retrieval gives back."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from itertools import starmap
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Flags
+from gbnn_graph._kernels.arrays import Array, Flags
 from gbnn_graph._runtime.protocol import Status
 from gbnn_graph.memory._answers import Retrievals
-from gbnn_graph.memory._network import Network
 from gbnn_graph.memory._symbols import Probes
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, slots=True)
@@ -53,6 +55,73 @@ class TableRetrieval:
         return None if self.message is None else dict(zip(self.columns, self.message, strict=True))
 
 
+class TableRetrievals(list[TableRetrieval]):
+    """The answers to a batch of probes: a list of `TableRetrieval`, which can become a DataFrame.
+
+    Examples
+    --------
+    >>> import gbnn_graph as gg
+    >>> memory = gg.TableMemory.from_rows([{"animal": "owl", "legs": 2}])
+    >>> memory.retrieve_many([{"legs": 2}])[0].message
+    ('owl', 2)
+    """
+
+    def __init__(
+        self, answers: Iterable[TableRetrieval] = (), columns: Sequence[Hashable] = (), labels: Any = None
+    ) -> None:
+        super().__init__(answers)
+        self._columns, self._labels = columns, labels
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """Make a DataFrame with a row for each probe, and the index of the probes if they had one.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The table's columns, which are missing where there is no answer, and then ``status`` and
+            ``ambiguous``. Those two take a trailing ``_`` if the table has a column of the same name.
+
+        Examples
+        --------
+        >>> import gbnn_graph as gg
+        >>> memory = gg.TableMemory.from_rows([{"animal": "owl", "legs": 2}])
+        >>> memory.retrieve_many([{"legs": 2}]).to_pandas()
+          animal  legs  status  ambiguous
+        0    owl     2  solved      False
+        """
+        import pandas as pd
+
+        columns = []
+        for at in range(len(self._columns)):
+            cells = pd.Series([answer.message and answer.message[at] for answer in self], dtype=object)
+            # The type comes from the cells that are there, since a missing one would turn integers to floats.
+            filled = cells.dropna().infer_objects()
+            if len(filled) < len(cells) and filled.dtype.kind in "biu":
+                filled = filled.convert_dtypes()
+            columns.append(filled.reindex(cells.index))
+        columns.append(pd.Series([answer.status.value for answer in self], dtype=str))
+        columns.append(pd.Series([answer.ambiguous for answer in self], dtype="boolean"))
+        names = pd.Index([*self._columns, *verdict_names(self._columns)], tupleize_cols=False)
+        frame = pd.concat(columns, axis=1).set_axis(names, axis=1)
+        return frame if self._labels is None else frame.set_axis(self._labels)
+
+
+def verdict_names(columns: Sequence[Hashable]) -> list[str]:
+    """The names for an answer's status and ambiguity, beside the columns of a table."""
+    taken, names = {str(column).casefold() for column in columns}, []
+    for name in "status", "ambiguous":
+        while name in taken:
+            name += "_"
+        names.append(name)
+    return names
+
+
+def spelled_rows(messages: Array, alphabets: Sequence[Sequence[Hashable]]) -> Iterator[tuple[Any, ...]]:
+    """Messages in the user's symbols."""
+    columns = zip(alphabets, messages.T.tolist(), strict=True)
+    return zip(*(map(alphabet.__getitem__, numbers) for alphabet, numbers in columns), strict=True)
+
+
 def _changed(probes: Probes, answers: Retrievals) -> Flags:
     answered = answers.messages >= 0
     changed = answered & (probes.symbols >= 0) & (probes.symbols != answers.messages)
@@ -74,16 +143,11 @@ def in_symbols(
     unknown: Flags,
     names: tuple[Hashable, ...],
     alphabets: Sequence[Sequence[Hashable]],
-    network: Network,
-) -> list[TableRetrieval]:
-    """The network's answers in the user's symbols."""
+) -> Iterator[TableRetrieval]:
+    """The answers in the user's symbols."""
     numbers = answers.messages
-    # A guess may have a spare neuron, or that of a forgotten symbol. Those have no edges.
-    spelled: Any = ((numbers >= 0) & (network.degrees[numbers + network.bounds[:-1]] > 0)).all(axis=1)
-    columns = (
-        map(alphabet.__getitem__, numbers[spelled, c].tolist()) for c, alphabet in enumerate(alphabets)
-    )
-    messages = zip(*columns, strict=True)
+    spelled = numbers[:, 0] >= 0
+    messages = spelled_rows(numbers[spelled], alphabets)
     statuses = {status.value: status for status in Status}
     fields = zip(
         [next(messages) if has else None for has in spelled.tolist()],
@@ -95,4 +159,4 @@ def in_symbols(
         [names] * len(numbers),
         strict=True,
     )
-    return list(starmap(TableRetrieval, fields))
+    return starmap(TableRetrieval, fields)

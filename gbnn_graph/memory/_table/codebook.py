@@ -1,4 +1,4 @@
-"""The way from rows and probes in a user's own symbols to the neurons of a network."""
+"""The way from rows and probes in a user's own symbols to their numbers."""
 
 import sys
 from collections.abc import Hashable, Iterable, Iterator, KeysView, Mapping, Sequence, Set
@@ -12,13 +12,16 @@ from gbnn_graph._support.checks import unknown
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import check_matrix, is_instance
 from gbnn_graph.memory._saving.column_json import FORGOTTEN, Columns
-from gbnn_graph.memory._symbols import ERASED, Probes, is_row
+from gbnn_graph.memory._symbols import ERASED, NO_BLURS, Probes, is_row
+from gbnn_graph.memory._table.spellings import Spellings
 
 #: A column's symbols, each with its number. None is the missing cell.
 Alphabet = dict[Hashable, int]
 #: The symbols that a codebook lacks, with the numbers that they would get, for each column that has some.
 New = dict[int, Alphabet]
 MISSING = frozenset([None])
+
+_NOTHING = -2  # in a batch of probes, the blurred symbol 0, which is empty
 
 
 def is_frame(value: Any) -> bool:
@@ -170,46 +173,6 @@ def _stored_symbol(cell: Any, name: Hashable) -> Hashable:
     return symbol
 
 
-def _number_symbols(
-    cells: Sequence[Any], name: Hashable, alphabet: Alphabet, free: int
-) -> tuple[Indices, Alphabet]:
-    """A stored column as numbers, and the symbols that are new to the alphabet, numbered from `free` on."""
-    numbers: dict[Any, int] = {}
-    new: Alphabet = {}
-    for cell in _distinct(cells, name):
-        symbol = _stored_symbol(cell, name)
-        known = alphabet.get(symbol)
-        numbers[cell] = new.setdefault(symbol, free + len(new)) if known is None else known
-    return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), new
-
-
-def _number_probes(
-    columns: Sequence[Sequence[Any]], names: Sequence[Hashable], alphabets: Sequence[Alphabet]
-) -> tuple[Probes, Any]:
-    """The probes, and a mask of the cells with no stored symbol. Those become sets that nothing fits."""
-    symbols = np.empty((len(columns[0]), len(columns)), np.int64)
-    starts, members = [0, 0], []
-    nothing = -2  # the blurred symbol 0, which is empty
-    for c, (column, alphabet) in enumerate(zip(columns, alphabets, strict=True)):
-        cells, numbers = column, {}
-        if any(issubclass(kind, Set) for kind in set(map(type, column))):
-            cells = [frozenset(cell) if isinstance(cell, Set) else cell for cell in column]
-        for cell in _distinct(cells, names[c]):
-            given = _plain(cell)
-            options = map(_plain, given) if isinstance(given, Set) else [given]
-            allowed = sorted({alphabet[symbol] for symbol in options if symbol in alphabet})
-            if given is None:
-                numbers[cell] = ERASED
-            elif len(allowed) < 2:
-                numbers[cell] = allowed[0] if allowed else nothing
-            else:
-                numbers[cell] = -1 - len(starts)
-                members += allowed
-                starts.append(len(members))
-        symbols[:, c] = list(map(numbers.__getitem__, cells))
-    return Probes(symbols, np.array(starts, np.int64), np.array(members, np.int64)), symbols == nothing
-
-
 def names_in(rows: Any) -> Iterable[Hashable]:
     """The names that a DataFrame or a list of rows gives its columns."""
     if is_frame(rows):
@@ -235,6 +198,19 @@ class Codebook:
         ]
         for alphabet in self.alphabets:
             alphabet.pop(FORGOTTEN, None)
+        self._spellings = list(map(Spellings, self.symbols))
+        self._positions = {name: at for at, name in enumerate(self.names)}
+
+    def lengths(self) -> list[int]:
+        """How many numbers each column uses, gaps included."""
+        return list(map(len, self.symbols))
+
+    def _number(self, column: int, symbol: Hashable) -> int | None:
+        """The number of a symbol or of its other form, or None if the column has neither."""
+        number = self.alphabets[column].get(symbol)
+        if number is None and self.symbols[column]:
+            return self._spellings[column].other_form(symbol)
+        return number
 
     def columns(self) -> Columns:
         return list(zip(self.names, map(tuple, self.symbols), strict=True))
@@ -243,9 +219,20 @@ class Codebook:
         """A DataFrame or a list of rows as messages, with their new symbols, which are not added."""
         if type(rows) is list and len(rows) == 1:
             return self._message(_cells_of(rows[0], 0, self.names, partial=False))
-        columns, free = _by_column(rows, self.names, partial=False), map(len, self.symbols)
-        numbers, new = zip(*map(_number_symbols, columns, self.names, self.alphabets, free), strict=True)
+        columns = _by_column(rows, self.names, partial=False)
+        numbers, new = zip(*map(self._stored_column, range(len(columns)), columns), strict=True)
         return np.stack(numbers, axis=1), {at: more for at, more in enumerate(new) if more}
+
+    def _stored_column(self, column: int, cells: Sequence[Any]) -> tuple[Indices, Alphabet]:
+        """A column's cells as numbers, and its new symbols, which are numbered after the old ones."""
+        numbers: dict[Any, int] = {}
+        new: Alphabet = {}
+        name, free = self.names[column], len(self.symbols[column])
+        for cell in _distinct(cells, name):
+            symbol = _stored_symbol(cell, name)
+            known = self._number(column, symbol) if free else None
+            numbers[cell] = new.setdefault(symbol, free + len(new)) if known is None else known
+        return np.fromiter(map(numbers.__getitem__, cells), np.int64, len(cells)), new
 
     def _message(self, cells: Sequence[Any]) -> tuple[Indices, New]:
         """One row. Only the cells that are not found as they stand get a closer look."""
@@ -257,40 +244,89 @@ class Codebook:
         for at in [at for at, number in enumerate(numbers) if number is None] if None in numbers else ():
             (cell,) = _distinct([cells[at]], self.names[at])
             symbol = _stored_symbol(cell, self.names[at])
-            numbers[at] = self.alphabets[at].get(symbol, len(self.symbols[at]))
-            if symbol not in self.alphabets[at]:
+            numbers[at] = self._number(at, symbol)
+            if numbers[at] is None:
+                numbers[at] = len(self.symbols[at])
                 new[at] = {symbol: numbers[at]}
         return np.array([numbers], np.int64), new
 
     def probes(self, rows: Any) -> tuple[Probes, Flags]:
         """A DataFrame or a list of rows as probes, with a mask of the cells that no stored symbol fits."""
-        return _number_probes(_by_column(rows, self.names, partial=True), self.names, self.alphabets)
+        columns = _by_column(rows, self.names, partial=True)
+        symbols = np.empty((len(columns[0]), len(columns)), np.int64)
+        starts, members = [0, 0], []
+        for column, cells in enumerate(columns):
+            numbers = {}
+            if any(issubclass(kind, Set) for kind in set(map(type, cells))):
+                cells = [frozenset(cell) if isinstance(cell, Set) else cell for cell in cells]
+            for cell in _distinct(cells, self.names[column]):
+                given = _plain(cell)
+                if given is None:
+                    numbers[cell] = ERASED
+                elif len(allowed := self._allowed(column, given)) < 2:
+                    numbers[cell] = allowed[0] if allowed else _NOTHING
+                else:
+                    numbers[cell] = -1 - len(starts)
+                    members += allowed
+                    starts.append(len(members))
+            symbols[:, column] = list(map(numbers.__getitem__, cells))
+        return Probes(symbols, np.array(starts, np.int64), np.array(members, np.int64)), symbols == _NOTHING
 
-    def sizes_with(self, new: New) -> list[int]:
-        """The neurons that each column would need, if they are not too many."""
-        sizes = [len(symbols) + len(new.get(at, ())) for at, symbols in enumerate(self.symbols)]
+    def _allowed(self, column: int, cell: Any) -> list[int]:
+        """The numbers of the stored symbols that a known or a blurred cell may be, in order."""
+        options = map(_plain, cell) if isinstance(cell, Set) else [cell]
+        return sorted({number for each in options if (number := self._number(column, each)) is not None})
+
+    def plain_probe(self, row: Any) -> Probes | None:
+        """One probe whose cells are each a stored symbol or erased, or None for any other.
+
+        On a single row this is many times as fast as `probes`.
+        """
+        numbers = [ERASED] * len(self.names)
+        if type(row) is dict and row.keys() <= self._positions.keys():
+            given: Iterable[tuple[int, Any]] = zip(
+                map(self._positions.__getitem__, row), row.values(), strict=True
+            )
+        elif type(row) in (list, tuple) and len(row) == len(numbers):
+            given = enumerate(row)
+        else:
+            return None
+        try:
+            for column, cell in given:
+                if cell is MISSING:
+                    numbers[column] = self.alphabets[column][None]
+                elif cell is not None and (type(cell) is not float or cell == cell):
+                    numbers[column] = self.alphabets[column][cell]
+        except (KeyError, TypeError):
+            return None
+        return Probes(np.array([numbers], np.int64), *NO_BLURS)
+
+    def check_network(self) -> None:
+        """Refuse more symbols than a network has neurons for."""
+        sizes = self.lengths()
         try:
             check_matrix(sum(sizes), "a memory", "symbols")
         except InputError as error:
             widest = self.names[sizes.index(max(sizes))]
             raise InputError(f"{error}; the column {widest!r} has {max(sizes):,} symbols") from None
-        return sizes
 
     def add(self, new: New) -> None:
         for at, more in new.items():
             self.symbols[at] += more
             self.alphabets[at].update(more)
 
-    def drop(self, column: int, symbols: Iterable[Hashable]) -> None:
-        """Take symbols out of a column. It also tidies up after an `add` that was cut short."""
+    def drop(self, column: int, numbers: Iterable[int]) -> None:
+        """Take symbols out of a column. If it or an `add` is cut short, a second call finishes the work."""
         listed, alphabet = self.symbols[column], self.alphabets[column]
-        for symbol in symbols:
-            if symbol in alphabet:
-                listed[alphabet.pop(symbol)] = FORGOTTEN
+        for number in numbers:
+            if number < len(listed):
+                alphabet.pop(listed[number], None)
+                listed[number] = FORGOTTEN
         while listed and listed[-1] not in alphabet:
             listed.pop()
+        self._spellings[column].cut_back()
 
     def drop_where(self, messages: Indices, unused: Flags) -> None:
         """Drop the symbols in the marked cells of some messages."""
         for at in np.flatnonzero(unused.any(axis=0)).tolist():
-            self.drop(at, [self.symbols[at][number] for number in messages[unused[:, at], at].tolist()])
+            self.drop(at, messages[unused[:, at], at].tolist())
