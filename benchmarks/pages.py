@@ -60,6 +60,7 @@ def update_headlines() -> None:
 
     families = [ratio for at in (4, 5, 6) for ratio in column("families", at)]
     rows = [
+        ('`backend="gbnn"`, 5 functions on 4 networks', "networkx", column("backend", 4, None)),
         ("Counting maximal cliques, 5 graphs", "igraph (C)", column("networks-maximal", 4)),
         ("Maximum clique, 6 hard graphs", "CliSAT (C++)", column("hard", 4)),
         ("Maximum clique, 15 DIMACS graphs", "MCQD (C++)", column("dimacs", 3)),

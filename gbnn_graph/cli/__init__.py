@@ -5,9 +5,10 @@ import importlib
 import sys
 import warnings
 from collections.abc import Sequence
-from typing import Annotated, NoReturn
+from typing import Annotated, Any, NoReturn
 
 import typer
+from typer.core import TyperGroup
 
 from gbnn_graph import __version__
 from gbnn_graph.cli._console import BAD_INPUT, INTERRUPTED, note, usable_streams
@@ -15,20 +16,24 @@ from gbnn_graph.errors import InputError, SolverError
 
 __all__ = ["main"]
 
-# In the order of --help. In a module's name, an underscore stands for the hyphen.
-COMMANDS = (
-    "demo",
-    "solve",
-    "cliques",
-    "convert",
-    "store",
-    "retrieve",
-    "reproduce",
-    "bench",
-    "draw",
-    "generate",
-    "warm-up",
-)
+# As --help groups them. In a module's name, an underscore stands for the hyphen.
+_USES = {
+    "Start": ("demo", "warm-up"),
+    "Search for cliques": ("solve", "cliques"),
+    "Use a memory": ("store", "retrieve"),
+    "Inspect and export graphs": ("convert", "draw", "generate"),
+    "Do research": ("bench", "reproduce"),
+}
+COMMANDS = tuple(name for names in _USES.values() for name in names)
+
+
+class _CommandsByUse(TyperGroup):
+    def format_commands(self, ctx: Any, formatter: Any) -> None:
+        width = max(map(len, COMMANDS))
+        for use, names in _USES.items():
+            rows = [(name.ljust(width), (self.commands[name].help or "").split("\n\n")[0]) for name in names]
+            with formatter.section(use):
+                formatter.write_dl(rows)
 
 
 def _version(asked: bool) -> None:
@@ -42,7 +47,7 @@ def _options(
         bool, typer.Option("--version", help="Show the version and exit.", callback=_version, is_eager=True)
     ] = False,
 ) -> None:
-    """Sparse associative memories and fast exact clique search. New here? Try: gbnn-graph demo
+    """Exact clique search, and sparse associative memories. New here? Run demo.
 
     Exit codes: 0 answered, 1 a wrong answer was caught, 2 bad input, 3 stopped at a limit, 130 Ctrl-C.
     """
@@ -50,6 +55,7 @@ def _options(
 
 def _application(arguments: Sequence[str]) -> typer.Typer:
     application = typer.Typer(
+        cls=_CommandsByUse,
         add_completion=False,
         pretty_exceptions_enable=False,
         rich_markup_mode=None,

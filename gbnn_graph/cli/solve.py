@@ -121,7 +121,7 @@ def command(
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Do not show the search's progress.")] = False,
 ) -> None:
-    """Find or count the cliques of a graph file, or find an independent set or a vertex cover.
+    """Find or count cliques, or find an independent set or a cover.
 
     A long search shows its best answer and its bound on standard error. Ctrl-C prints the best so far.
 

@@ -73,9 +73,13 @@ def test_the_demo_retrieves_its_probe_and_compares_the_rates(cli):
     assert code == 0
     assert re.search(r"clique search[ \d]+right", out)
     assert random < 26 < 74 < first < likeliest
+    assert out.count(" Q") == 8
+    assert "There are 92 such cliques" in out
+    assert set(re.findall(r"gbnn-graph (\w+)", out.partition("try next")[2])) < set(COMMANDS)
 
 
 @pytest.mark.parametrize("command", COMMANDS)
 def test_every_command_has_help(cli, command):
-    assert f"  {command}  " in cli("--help").out
+    summary = cli(command, "--help").out.split("\n\n")[1]
+    assert " ".join([command, *summary.split()]) in " ".join(cli("--help").out.split())
     assert cli(command, "--help").out.startswith(f"Usage: gbnn-graph {command} ")
