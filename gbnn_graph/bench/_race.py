@@ -94,6 +94,7 @@ def run(
     size: int | None = None,
     undirected: bool = False,
     columns: Sequence[str | int] | None = None,
+    **reading: Any,
 ) -> Results:
     """Run every solver on every instance, in worker processes under hard limits, and check the answers.
 
@@ -118,8 +119,8 @@ def run(
         As for `solve`. The default is "first" with parts or a `size`, and "maximum" without.
     weight, size
         As for `solve`, for every instance.
-    parts, complement, format, undirected, columns
-        As for `read`, for every instance.
+    parts, complement, format, undirected, columns, **reading
+        The options of `read`, for every instance.
     time_limit : float or None
         Seconds of search for each run.
     memory_limit : int or None
@@ -173,7 +174,7 @@ def run(
     folder = None if out is None else Path(checked_path(out, "folder"))
     progress = progress or (lambda label, done, total: None)
     specs = specs_of(solvers)
-    reading = {"format": format, "undirected": undirected, "columns": columns}
+    reading |= {"format": format, "undirected": undirected, "columns": columns}
     graphs = _instances.gather(instances, asked, progress, parts=parts, complement=complement, **reading)
     # The solvers take turns, so that a slow spell of the machine does not fall on one of them.
     turns = itertools.product(graphs, range(1, repeats + 1), specs)

@@ -1,10 +1,12 @@
 """The arguments that name a graph file, and the options that say how to read it and what to find in it."""
 
 import csv
+import functools
+import inspect
 import re
 import shlex
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -24,39 +26,19 @@ ComplementOption = Annotated[
     bool,
     typer.Option("--complement", help="Read the edges as conflicts: join the pairs that the file does not."),
 ]
-FormatOption = Annotated[
-    str | None,
-    typer.Option(
-        "--format", metavar="FORMAT", help="The input's format, if its name and content do not tell."
-    ),
-]
 ToOption = Annotated[
     str | None,
     typer.Option(
         "--to",
         metavar="FORMAT",
         help="The output's format, if its name does not tell: dimacs (the default for -), dimacs-binary, "
-        "graphml, gml, json, edgelist, csv, tsv, matrix, mtx, metis, pajek, pace, graph6, sparse6 or dot.",
+        "graphml, gexf, gml, json, edgelist, csv, tsv, sif, matrix, mtx, metis, pajek, pace, graph6, "
+        "sparse6 or dot.",
     ),
 ]
 StrictOption = Annotated[
     bool,
-    typer.Option(
-        "--strict",
-        help="Fail, and write nothing, if labels, parts or vertex attributes would be lost. "
-        "The attributes of edges are never written, and that is only a warning.",
-    ),
-]
-UndirectedOption = Annotated[
-    bool, typer.Option("--undirected", help="Read each arc of a directed file as an edge.")
-]
-ColumnsOption = Annotated[
-    str | None,
-    typer.Option(
-        "--columns",
-        metavar="A,B",
-        help="The columns of an edge list that hold the ends: two names, or two positions from 0.",
-    ),
+    typer.Option("--strict", help="Fail, and write nothing, if anything would be lost."),
 ]
 TaskOption = Annotated[
     str | None,
@@ -104,23 +86,65 @@ def parse_columns(text: str | None) -> tuple[str | int, ...] | None:
     return tuple(int(word) if re.fullmatch(r"-?[0-9]{1,9}", word) else word for word in words)
 
 
-def read_graph(
-    file: str,
-    format: str | None,
-    parts: str | None,
-    complement: bool,
-    undirected: bool = False,
-    columns: str | None = None,
-) -> gg.Graph:
+def _flag(
+    kind: Any, declaration: str, help: str, metavar: str | None = None, default: Any = None
+) -> tuple[Any, Any]:
+    return Annotated[kind, typer.Option(declaration, metavar=metavar, help=help, show_default=False)], default
+
+
+_READING_FLAGS = {  # by the parameter of `gg.read` that each sets
+    "format": _flag(
+        str | None, "--format", "The input's format, if its name and content do not tell.", "FORMAT"
+    ),
+    "undirected": _flag(bool, "--undirected", "Read each arc of a directed file as an edge.", default=False),
+    "columns": _flag(
+        str | None,
+        "--columns",
+        "The columns of an edge list that hold the ends: two names, or two positions from 0.",
+        "A,B",
+    ),
+    "encoding": _flag(str | None, "--encoding", "Such as cp1252 or shift-jis, if it is not UTF-8.", "NAME"),
+    "separator": _flag(str | None, "--separator", "What divides the cells; or tab or space.", "CHARACTER"),
+    "header": _flag(bool | None, "--header/--no-header", "Whether the first row names the columns."),
+    "skip": _flag(int | None, "--skip", "Lines to leave out at the top.", "N"),
+    "two_mode": _flag(
+        bool | None,
+        "--two-mode/--one-mode",
+        "Whether each column of ends, or each side of a matrix, is a part.",
+    ),
+    "zero_edges": _flag(
+        bool | None, "--zero-edges/--no-zero-edges", "Whether a row whose weight is 0 or False is an edge."
+    ),
+    "verbatim": _flag(bool, "--verbatim", "Take each end as a label, even NA or Total.", default=False),
+    "labels": _flag(str | None, "--labels", "The vertex attribute that names the vertices.", "ATTRIBUTE"),
+}
+
+
+def with_reading_flags(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags for reading a graph. Its parameter `reading` gets those that the user set."""
+
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        given = {name: arguments.pop(name) for name in _READING_FLAGS}
+        given["columns"] = parse_columns(given["columns"])
+        command(
+            **arguments,
+            reading={name: value for name, value in given.items() if value != _READING_FLAGS[name][1]},
+        )
+
+    own = [each for each in inspect.signature(command).parameters.values() if each.name != "reading"]
+    flags = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=annotation)
+        for name, (annotation, default) in _READING_FLAGS.items()
+    ]
+    run.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    run.__annotations__ = {each.name: each.annotation for each in (*own, *flags)}
+    return run
+
+
+def read_graph(file: str, parts: str | None, complement: bool, reading: dict[str, Any]) -> gg.Graph:
     """Read FILE with the options of the same names."""
-    return gg.read(
-        source_of(file),
-        format=format,
-        parts=parse_parts(parts),
-        complement=complement,
-        undirected=undirected,
-        columns=parse_columns(columns),
-    )
+    return gg.read(source_of(file), parts=parse_parts(parts), complement=complement, **reading)
 
 
 def output_format(file: str, to: str | None) -> str:

@@ -14,16 +14,13 @@ from gbnn_graph._support.reports import Markdown, markdown_table
 from gbnn_graph.cli._console import note, progress
 from gbnn_graph.cli._executors import JobsOption, SchedulerOption, executor_for
 from gbnn_graph.cli._graph_options import (
-    ColumnsOption,
     ComplementOption,
-    FormatOption,
     PartsOption,
     SizeOption,
     TaskOption,
-    UndirectedOption,
     WeightOption,
-    parse_columns,
     parse_parts,
+    with_reading_flags,
 )
 
 
@@ -51,6 +48,7 @@ def _print(results: "gg.bench.Results", out: Path) -> None:
         note(f"error: {problem}")
 
 
+@with_reading_flags
 def command(
     out: Annotated[Path, typer.Option(metavar="DIR", help="For results.csv, report.md and the plots.")],
     instances: Annotated[
@@ -95,15 +93,14 @@ def command(
     size: SizeOption = None,
     parts: PartsOption = None,
     complement: ComplementOption = False,
-    file_format: FormatOption = None,
-    undirected: UndirectedOption = False,
-    columns: ColumnsOption = None,
     time_limit: Annotated[float, typer.Option(metavar="S", help="Seconds of search for each run.")] = 60,
     memory_limit: Annotated[int, typer.Option(metavar="MB", help="Megabytes for each run.")] = 4000,
     repeats: Annotated[int, typer.Option(metavar="N", help="Runs of each solver on each instance.")] = 1,
     threads: Annotated[int, typer.Option(metavar="N", help="For the solvers that take threads.")] = 1,
     jobs: JobsOption = 1,
     scheduler: SchedulerOption = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Race clique solvers, check their answers, and write a report.
 
@@ -128,7 +125,6 @@ def command(
                 task=task,
                 parts=parse_parts(parts),
                 complement=complement,
-                format=file_format,
                 time_limit=time_limit,
                 memory_limit=memory_limit,
                 threads=threads,
@@ -138,8 +134,7 @@ def command(
                 progress=show,
                 weight=weight,
                 size=size,
-                undirected=undirected,
-                columns=parse_columns(columns),
+                **reading,
             )
     elif solver or program or heuristic or not out.exists():
         raise gg.InputError("give the files, folders or families to race on (see --help)")

@@ -12,13 +12,11 @@ import typer
 import gbnn_graph as gg
 from gbnn_graph.cli._console import AT_LIMIT, note
 from gbnn_graph.cli._graph_options import (
-    ColumnsOption,
     ComplementOption,
-    FormatOption,
-    UndirectedOption,
     read_graph,
     vertices_named,
     vertices_option,
+    with_reading_flags,
 )
 from gbnn_graph.graph.internal import labels_of
 
@@ -46,6 +44,7 @@ def _print(graph: gg.Graph, found: Iterable[Iterable[Any]], as_json: bool) -> No
         write(opening + between.join(map(spell, clique)) + closing)
 
 
+@with_reading_flags
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A graph file, or - for standard input.")],
     min_size: Annotated[
@@ -69,10 +68,9 @@ def command(
     node_limit: Annotated[int | None, typer.Option(metavar="N", help="Nodes of the search tree.")] = None,
     threads: Annotated[int, typer.Option(metavar="N", help="Threads to search on.")] = 1,
     complement: ComplementOption = False,
-    file_format: FormatOption = None,
-    undirected: UndirectedOption = False,
-    columns: ColumnsOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print each line as a JSON array.")] = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """List the maximal cliques of a graph file, one on each line.
 
@@ -91,7 +89,7 @@ def command(
     }
     if len(asked := [flags for flags, given in kinds.items() if given]) > 1:
         raise gg.InputError(f"{asked[1]} cannot be used with {asked[0]}")
-    graph = read_graph(file, file_format, None, complement, undirected, columns)
+    graph = read_graph(file, None, complement, reading)
     options: dict[str, Any] = {"time_limit": time_limit, "node_limit": node_limit}
     options |= {"solver": solver, "threads": threads}
     for name, texts in ("containing", containing), ("excluding", excluding):

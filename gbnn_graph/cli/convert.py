@@ -1,23 +1,22 @@
 """``gbnn-graph convert``."""
 
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from gbnn_graph.cli._graph_options import (
-    ColumnsOption,
     ComplementOption,
-    FormatOption,
     PartsOption,
     StrictOption,
     ToOption,
-    UndirectedOption,
     output_format,
     read_graph,
+    with_reading_flags,
     write_graph,
 )
 
 
+@with_reading_flags
 def command(
     source: Annotated[
         str, typer.Argument(metavar="IN", help="A graph file or a saved memory; - is standard input.")
@@ -30,15 +29,14 @@ def command(
     ],
     parts: PartsOption = None,
     complement: ComplementOption = False,
-    format: FormatOption = None,
     to: ToOption = None,
     strict: StrictOption = False,
-    undirected: UndirectedOption = False,
-    columns: ColumnsOption = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Convert a graph file to another format.
 
     Example: gbnn-graph convert frb30-15-1.mis frb.graphml --parts 30 --complement
     """
     written = output_format(target, to)
-    write_graph(read_graph(source, format, parts, complement, undirected, columns), target, written, strict)
+    write_graph(read_graph(source, parts, complement, reading), target, written, strict)

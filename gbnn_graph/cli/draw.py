@@ -10,17 +10,14 @@ import gbnn_graph as gg
 from gbnn_graph.cli import _table_options as tables
 from gbnn_graph.cli._console import AT_LIMIT, progress
 from gbnn_graph.cli._graph_options import (
-    ColumnsOption,
     ComplementOption,
-    FormatOption,
     PartsOption,
-    UndirectedOption,
-    parse_columns,
     parse_parts,
+    with_reading_flags,
 )
 
 
-def _subject(file: str, format: str | None, **options: Any) -> Any:
+def _subject(file: str, format: str | None = None, **options: Any) -> Any:
     """A saved memory as itself, unless the options ask for its graph, and any other file as a graph."""
     from gbnn_graph.formats.internal import format_of, told_by_name
 
@@ -53,6 +50,7 @@ def _probe(text: str, memory: Any) -> Any:
     return probes[0]
 
 
+@with_reading_flags
 def command(
     file: Annotated[
         str, typer.Argument(metavar="FILE", help="A saved memory or a graph file; - is standard input.")
@@ -68,9 +66,8 @@ def command(
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="A heading for the picture.")] = None,
     max_vertices: Annotated[int, typer.Option(metavar="N", help="The most to draw, up to 500.")] = 120,
     node_limit: Annotated[int, typer.Option(metavar="N", help="Nodes of the search tree.")] = 1_000_000,
-    file_format: FormatOption = None,
-    undirected: UndirectedOption = False,
-    columns: ColumnsOption = None,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Draw a memory or a graph, with a clique.
 
@@ -84,8 +81,7 @@ def command(
     from gbnn_graph.drawing.internal import check_output, paint, scene_of
 
     check_output(out)
-    reading = {"parts": parse_parts(parts), "columns": parse_columns(columns)}
-    subject = _subject(file, file_format, complement=complement, undirected=undirected, **reading)
+    subject = _subject(file, parts=parse_parts(parts), complement=complement, **reading)
     asked = None if probe is None else _probe(probe, subject)
     with progress() as show:
         show("drawing", 0, 0)

@@ -6,7 +6,7 @@ import functools
 import json
 import sys
 from collections.abc import Callable, Iterator
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,17 +17,15 @@ from gbnn_graph._support.checks import unknown
 from gbnn_graph._support.text import to_digits
 from gbnn_graph.cli._console import AT_LIMIT, INTERRUPTED, note, progress
 from gbnn_graph.cli._graph_options import (
-    ColumnsOption,
     ComplementOption,
-    FormatOption,
     PartsOption,
     SizeOption,
     TaskOption,
-    UndirectedOption,
     WeightOption,
     read_graph,
     vertices_named,
     vertices_option,
+    with_reading_flags,
 )
 from gbnn_graph.graph.internal import columns_of, has_parts
 from gbnn_graph.solvers.internal import TABLE
@@ -101,6 +99,7 @@ def _watcher(remind: Callable[[], None]) -> Iterator[Callable[[gg.Result], None]
         yield watch
 
 
+@with_reading_flags
 def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A graph file, or - for standard input.")],
     parts: PartsOption = None,
@@ -115,11 +114,10 @@ def command(
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds of search.")] = None,
     node_limit: Annotated[int | None, typer.Option(metavar="N", help="Nodes of the search tree.")] = None,
     threads: Annotated[int, typer.Option(metavar="N", help="Threads to search on.")] = 1,
-    file_format: FormatOption = None,
-    undirected: UndirectedOption = False,
-    columns: ColumnsOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Do not show the search's progress.")] = False,
+    *,
+    reading: dict[str, Any],
 ) -> None:
     """Find or count cliques, or find an independent set or a cover.
 
@@ -131,7 +129,7 @@ def command(
     gbnn-graph solve friends.csv --task count --size 3
     gbnn-graph solve roads.graph --task vertex-cover --excluding 4,17 --time-limit 10
     """
-    graph = read_graph(file, file_format, parts, complement, undirected, columns)
+    graph = read_graph(file, parts, complement, reading)
     task = default_task(has_parts(graph) or size is not None) if task is None else task
     if task not in TASKS:
         raise unknown("task", task, TASKS)

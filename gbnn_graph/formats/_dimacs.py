@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Array, Flags
+from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
+from gbnn_graph.formats._losses import report_edges_lost
 from gbnn_graph.formats._text import (
     LOWER_CASE,
     Block,
@@ -33,8 +34,10 @@ from gbnn_graph.graph.internal import (
     column,
     from_pairs,
     listed,
+    loops_of,
     partition_of,
     proper_edges,
+    with_edge_data,
     with_parts,
 )
 
@@ -57,6 +60,7 @@ class _Contents:
         self._weights: dict[int, int | float] = {}
         self._names: dict[int, Hashable] = {}
         self._members: dict[int, list[int]] = {}
+        self._edge_weights: list[Array | int] = []  # for each block; or its number of edges, if none has one
         self.pairs = joined([self._take_block(block) for block in blocks(text, first_line)])
         if self.order < 0:
             raise InputError("there is no problem line, 'p edge VERTICES EDGES'")
@@ -81,9 +85,23 @@ class _Contents:
                 raise block.fault(row, str(error)) from None
         widths = block.width[edges] - self.ENDS
         block.require(edges, widths <= 3, "too many fields for an edge")
-        if (widths == 3).any():
-            self._reading.edge_attributes.add("weight")
+        self._edge_weights.append(
+            self._weights_of(block, edges, widths == 3) if (widths == 3).any() else len(edges)
+        )
         return block.vertex_pairs(edges, self.ENDS, self.order)
+
+    def _weights_of(self, block: Block, edges: Indices, has_one: Flags) -> Array:
+        if has_one.all() and (weights := block.numbers(edges, self.ENDS + 2)) is not None:
+            return weights
+        weights = block.reals(edges, self.ENDS + 2)
+        block.require(edges, has_one != np.isnan(weights), "expected a number as the weight of the edge")
+        return weights
+
+    def _edge_columns(self) -> dict[str, Array]:
+        if all(isinstance(each, int) for each in self._edge_weights):
+            return {}
+        pieces = [np.full(each, np.nan) if isinstance(each, int) else each for each in self._edge_weights]
+        return {"weight": np.concatenate([piece for piece in pieces if len(piece)])}
 
     def _take_line(self, text: str, line: int) -> None:
         kind, *fields = re.split(r"[\0- ]+", text.lower())  # as a block splits it
@@ -101,6 +119,8 @@ class _Contents:
             self._reading.directed("this line is an arc")
         elif not self.ENDS or (kind != "e" and kind not in _NOT_OF_THE_GRAPH):
             raise InputError(self.EXPECTED)
+        elif kind != "e" and (lines := f"the lines that start with {kind!r}") not in self._reading.dropped:
+            self._reading.dropped.append(lines)
 
     def _take_problem(self, fields: list[str], line: int) -> None:
         if self.order >= 0:
@@ -170,7 +190,7 @@ class _Contents:
             raise InputError(
                 f"{self.declared} edges declared, {found} found{repeats}; is the file cut short?"
             )
-        return graph
+        return with_edge_data(graph, self.pairs[0], self.pairs[1], self._edge_columns())
 
 
 def read(data: bytes, reading: Reading) -> Graph:
@@ -196,11 +216,16 @@ def _weight(value: Any) -> int | float:
     return int(weight) if isinstance(weight, bool) else weight
 
 
-def _preamble(graph: Graph, lost: list[str], problem: str = "edge", *, has_weights: bool = True) -> bytes:
+def _preamble(
+    graph: Graph, lost: list[str], problem: str = "edge", *, has_weights: bool = True, has_loops: bool = True
+) -> bytes:
     """All but the edges."""
+    report_edges_lost(graph, lost, has_loops=has_loops)
     _writing.numbered(graph, 1, lost)
     lines = list(_part_comments(graph, lost)) if isinstance(graph, PartiteGraph) else []
-    lines.append(f"p {problem} {len(graph)} {proper_edges(graph)}\n")
+    lines.append(
+        f"p {problem} {len(graph)} {graph.number_of_edges() if has_loops else proper_edges(graph)}\n"
+    )
     columns = _writing.columns(
         graph, lost, lambda name: has_weights and name == "weight", _writing.each(_weight)
     )
@@ -208,10 +233,15 @@ def _preamble(graph: Graph, lost: list[str], problem: str = "edge", *, has_weigh
     return "".join(lines).encode()
 
 
-def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
+def _edge_lines(graph: Graph, start: str) -> Iterable[bytes]:
+    loops = (f"{start}{v} {v}\n" for v in (loops_of(graph) + 1).tolist())
     return chain(
-        [_preamble(graph, lost)], _writing.edge_lines(graph, range(1, len(graph) + 1), "e {} ", "{}\n")
+        _writing.edge_lines(graph, range(1, len(graph) + 1), start + "{} ", "{}\n"), _writing.lines(loops)
     )
+
+
+def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
+    return chain([_preamble(graph, lost)], _edge_lines(graph, "e "))
 
 
 # Binary DIMACS: the length of a preamble, that preamble as text, and the lower triangle as bits. Row i takes
@@ -257,7 +287,7 @@ def read_binary(data: bytes, reading: Reading) -> Graph:
 
 def write_binary(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     blocks = lower_rows(adjacency_of(graph))
-    preamble = _preamble(graph, lost)
+    preamble = _preamble(graph, lost, has_loops=False)
     body = (np.packbits(flags, axis=1)[_stored(rows)].tobytes() for rows, flags in blocks)
     return chain([b"%d\n" % len(preamble), preamble], body)
 
@@ -293,4 +323,4 @@ def read_pace(data: bytes, reading: Reading) -> Graph:
 
 def write_pace(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     preamble = _preamble(graph, lost, "tw", has_weights=False)
-    return chain([preamble], _writing.edge_lines(graph, range(1, len(graph) + 1), "{} ", "{}\n"))
+    return chain([preamble], _edge_lines(graph, ""))

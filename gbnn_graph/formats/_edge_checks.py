@@ -1,46 +1,66 @@
-"""Signs, in an edge list's edges and comments, that another graph was meant than the one that was read."""
+"""Refusals of an edge list whose rows, labels or comments show that another graph may be meant.
+
+Each error names the line, the two readings, and the option for each.
+"""
 
 import re
-import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from gbnn_graph._kernels.arrays import Array, Flags
 from gbnn_graph._support.checks import plural
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._edge_layout import Layout
+from gbnn_graph.formats._edge_rows import Body
 from gbnn_graph.formats._table import (
     MISSING,
     SAMPLE_ROWS,
     SPACES,
     TOTALS,
+    Row,
     Sample,
-    is_attribute,
+    are_of_one_kind,
+    edge_rows,
+    is_identifier,
+    is_index,
     is_number,
     tidy,
 )
-from gbnn_graph.formats._text import UNDIRECTED, Reading, count_of, decoded, line_at, line_error
+from gbnn_graph.formats._text import (
+    HEADER,
+    NO_HEADER,
+    ONE_MODE,
+    TWO_MODE,
+    VERBATIM,
+    Reading,
+    count_of,
+    line_at,
+    line_error,
+    skip_option,
+)
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import named_ends
+from gbnn_graph.graph.internal import named_ends, plain_name, proper_edges
 
 
-class Body(NamedTuple):
-    """The edges of an edge list as they were read, a row each, before they become a graph."""
-
-    labels: Sequence[Any]
-    pairs: Array  # (2, rows), as positions among the labels
-    is_arc: Flags  # for each row, whether Gephi's column calls it directed; empty without that column
-    words: Sequence[str] = ()  # the distinct spellings, unless all are plain numbers
+def _rows(text: bytes, layout: Layout) -> Iterator[Row]:
+    """The rows of edges once more, to find the line for an error."""
+    return (row for row in edge_rows(text.decode() + "\n", layout.separator) if row.line > layout.skipped)
 
 
-def first_row_doubt(row: str, otherwise: str) -> str:
-    return f"the first row, {row}, is read as an edge; if it {otherwise}, start it with #"
+def _fault_at(row: int, cause: str, text: bytes, layout: Layout) -> InputError:
+    found = next(islice(_rows(text, layout), row, None), None)
+    return found.fault(cause, layout.separator) if found else InputError(cause)
 
 
-# Signs that a row is no edge, or that a label is not what was meant.
+def _sides(body: Body) -> tuple[np.ndarray, np.ndarray]:
+    """Which vertices occur as first ends, and which as second ends."""
+    left, right = (np.bincount(ends, minlength=len(body.labels)) > 0 for ends in body.pairs)
+    return left, right
+
+
+# The first row, and the two columns.
 
 
 def _holds_counts(cells: list[str], body: Body) -> bool:
@@ -67,109 +87,153 @@ def _holds_counts(cells: list[str], body: Body) -> bool:
     return order == len(used) or (order > len(used) and (order >= largest or is_apart))
 
 
-def _names_columns(cells: list[str], body: Body, layout: Layout) -> bool:
+def _names_columns(cells: list[str], body: Body, layout: Layout, text: bytes) -> bool:
     """Whether the first row is 0, 1, 2, as pandas names columns, and does not fit the rest as an edge."""
-    (zero, one), rest = body.pairs[:, 0], body.pairs[:, 1:]
+    zero, rest = body.pairs[0, 0], body.pairs[:, 1:]
     if cells != list(map(str, range(len(cells)))) or not rest.size or (rest == zero).any():
         return False
-    if not (rest == one).any():
-        return layout.separator != SPACES or 2 not in body.labels[:3]
-    is_path = (rest[1] - rest[0] == 1).all()
-    return layout.separator != SPACES and rest.shape[1] > 10 and not is_path
+    is_path = not body.words and (np.diff(body.pairs, axis=0) == 1).all() and body.pairs[1, 0] in rest
+    return not is_path and (layout.separator != SPACES or not re.match(rb"\n*0 1\b", text))
 
 
-def _first_row(body: Body, layout: Layout) -> Iterator[str]:
-    if layout.first is None or len(layout.first.cells) < 2 or not body.pairs.size:
+def check_first_row(text: bytes, layout: Layout, body: Body) -> None:
+    if layout.first is None or not body.pairs.size:
         return
     cells = layout.first.cells
     is_only_number = (
         len(body.words) > 2 and cells[0] == cells[1] and [*filter(is_number, body.words)] == cells[:1]
     )
     if is_only_number or _holds_counts(cells, body):
-        yield first_row_doubt(" ".join(cells), "holds counts")
-    elif not body.words and _names_columns(cells, body, layout):
-        yield first_row_doubt(layout.separator.join(cells), "is a header")
+        other = f"the counts of vertices and edges, which {skip_option(layout.first.line)} leaves out"
+    elif _names_columns(cells, body, layout, text):
+        other = f"a header, as {HEADER} says"
+    else:
+        return
+    raise layout.first.fault(f"{other}; or an edge, as {NO_HEADER} says", layout.separator)
 
 
-def _likeness(word: str) -> Hashable:
-    """The same for two labels that a person may have meant as one."""
-    plain = word.lower() if word.isascii() else unicodedata.normalize("NFKC", tidy(word)).casefold()
-    return (
-        float(plain.replace(",", "."))
-        if len(plain) < 16 and plain[-1:].isdigit() and is_number(plain)
-        else plain
-    )
+def check_ends(layout: Layout, body: Body, reading: Reading) -> None:
+    """Refuse two columns that may not be the ends, or that may number two kinds of things."""
+    if layout.doubt is not None:
+        # Below the first rows, a long file may show that the two columns share their labels after all.
+        top = body.pairs[:, :SAMPLE_ROWS]
+        if np.isin(*top).any() or np.logical_and(*_sides(body)).mean() <= 0.1:
+            raise layout.doubt
+    if not layout.header or reading.two_mode is not None or named_ends(layout.header) == layout.ends:
+        return
+    names = [layout.header[at] for at in layout.ends]
+    is_asked = reading.columns is None or all(plain_name(name).endswith("id") for name in names)
+    if is_asked and not are_of_one_kind(*names):
+        shared = np.flatnonzero(np.logical_and(*_sides(body)))
+        if len(shared) and type(label := body.labels[shared[0]]) is int:
+            raise InputError(
+                f"line {max(layout.skipped, 1)}: below this header, {label} occurs both as {names[0]!r} and as "
+                f"{names[1]!r}; those are two vertices with {TWO_MODE}, and one with {ONE_MODE}"
+            )
 
 
-def _twins(body: Body) -> Iterator[str]:
-    first: dict[Hashable, str] = {}
-    for word in map(str, body.labels if body.words else ()):
-        twin = first.setdefault(_likeness(word), word)
-        if twin == word:
+# Rows that may be no edges.
+
+
+_CONNECTION = re.compile(
+    r"(is|has|are)?(edge)?(weight|value|connect|link|edge|exist|present|adjacen|tie|related|friend|match).*|w"
+)
+_TIME = re.compile(r"(?i)time(stamp)?|day|step")  # which may start at 0
+_MARKS = {0: False, 1: True, "no": False, "yes": True, "n": False, "y": True}
+
+
+def check_zeros(text: bytes, layout: Layout, body: Body, graph: Graph) -> None:
+    """Refuse a table that may list the pairs that are not joined too."""
+    if found := zero_rows(body):
+        is_zero, is_binary, name = found
+        order = len(graph)
+        left, right = (int(side.sum()) for side in _sides(body))
+        pairs = (
+            order * (order - 1) // 2,
+            left * right if left + right == order and min(left, right) > 1 else -1,
+        )
+        if is_binary or (order > 2 and proper_edges(graph) >= min(p for p in pairs if p >= 0)):
+            cause = (
+                f"by its {name!r}, this row is an edge with --zero-edges (zero_edges=True), "
+                "and a pair that is not joined with --no-zero-edges (zero_edges=False)"
+            )
+            raise _fault_at(int(is_zero.argmax()), cause, text, layout)
+
+
+def zero_rows(body: Body) -> tuple[np.ndarray, bool, str] | None:
+    """Which rows have 0 or False for their weight; whether the others all have 1; and that column's name."""
+    for name, values in body.columns.items():
+        is_alone = len(body.columns) == 1 and not (
+            is_identifier(name) or is_index(name) or _TIME.fullmatch(name)
+        )
+        if not (is_alone or _CONNECTION.fullmatch(plain_name(name))):
             continue
-        if tidy(twin) == tidy(word):
-            pair, how = f"{twin!a} and {word!a}", "how an accent or a space is encoded"
-        else:
-            pair, how = f"{twin!r} and {word!r}", "how a number is written" if is_number(word) else "case"
-        yield f"the labels {pair} differ only in {how}, and are read as two vertices"
+        if isinstance(values, np.ndarray):
+            if not values.all():
+                return values == 0, bool(((values == 0) | (values == 1)).all()), name
+            continue
+        keys = (value.lower() if isinstance(value, str) else value for value in values)
+        marks = [_MARKS.get(key, key) if isinstance(key, Hashable) else key for key in keys]
+        if any(is_zero := [mark is False for mark in marks]):
+            return np.array(is_zero), all(mark is None or isinstance(mark, bool) for mark in marks), name
+    return None
+
+
+def _spelling(word: str) -> str:
+    """The same for two labels that may be meant as one. Single letters in two cases are not."""
+    plain = word if word.isascii() else tidy(word)
+    return plain.lower().removesuffix(".0") if len(plain) > 1 else plain
+
+
+def _odd_labels(body: Body, layout: Layout) -> Iterator[tuple[str, str]]:
+    """The words that may be no labels of their own, each with what else it may be."""
+    words, pairs = body.words, body.pairs
+    texts = [word for word in words if not (word[-1:].isdigit() and is_number(word))]
+    is_numbered = len(texts) <= 2 < len(words) - len(texts)
+
+    def only_meet(first: str, second: str) -> bool:
+        ends = np.isin(pairs, [v for v, label in enumerate(body.labels) if label in (first, second)])
+        return bool(ends.any() and (ends[0] == ends[1]).all())
+
+    for word in sorted(MISSING.union("?-" * is_numbered).intersection(texts)):
+        yield word, "a missing end, whose rows must go"
+    names = [layout.header[at] for at in layout.ends] if layout.header else []
+    for pair in (names, texts * is_numbered):
+        if len(pair) == 2 and len(words) > 2 and set(pair) <= set(texts) and only_meet(*pair):
+            yield pair[0], "part of a second header or of a remark, which must go"
+    last = str(body.labels[pairs[0, -1]]) if pairs.shape[1] > 2 else ""
+    if TOTALS.fullmatch(last) and (pairs == pairs[0, -1]).sum() == 1:
+        yield last, "the start of a row of totals, which must go"
+    all_words = "\n".join(words)
+    if "/" in all_words and (remark := re.search(r"(?m)^/[/*].*", all_words)):
+        yield remark[0], "a comment, which must start with #"
+    if ("(" in all_words or "[" in all_words) and re.search(r"(?m)^[^(\[\n]*[)\]]$", all_words):
+        for opened in re.findall(r"(?m)^[(\[][^)\]\n]*$", all_words):
+            yield opened, "half of a tuple, which needs quotes"
+    if len(words) == len(body.labels) and (
+        not all_words.isascii() or ".0" in all_words or all_words != all_words.lower()
+    ):
+        first: dict[str, str] = {}
+        for word in words:
+            if (twin := first.setdefault(_spelling(word), word)) != word:
+                yield word, f"{word!a} is another spelling of {twin!a}, and they must be made the same"
+
+
+def check_labels(text: bytes, layout: Layout, body: Body, declared: Sequence[str]) -> None:
+    if not body.words:
         return
-
-
-def _repeats_header(layout: Layout, words: list[str]) -> bool:
-    """Whether both names of the ends are labels too; or one is, and the header could be an edge."""
-    if not layout.header:
-        return False
-    repeats = sum(layout.header[at] in words for at in layout.ends)
-    return repeats > bool(named_ends(layout.header) or any(map(is_attribute, layout.header)))
-
-
-def _stray_labels(body: Body, layout: Layout) -> Iterator[str]:
-    """Labels that come from a missing value, a second header, a line of totals or a split cell."""
-    words = [word for word in body.words if not is_number(word)]
-    if not words:
-        return
-    rows = body.pairs.shape[1]
-    last = body.pairs[0, -1] if rows else 0
-    opened = next((word for word in words if word[0] in "([" and not re.search(r"[)\]]", word)), None)
-    if missing := MISSING.intersection(words):
-        yield f"{min(missing)!r} is read as a label; if it stands for a missing end, take its rows out"
-    elif _repeats_header(layout, words):
-        yield f"line {layout.skipped} is read as the header, and names from it occur again as labels"
-    elif rows > 2 and TOTALS.fullmatch(str(body.labels[last])) and (body.pairs == last).sum() == 1:
-        yield "the last row looks like totals, and is read as an edge"
-    elif remark := next((word for word in words if word.startswith(("//", "/*"))), None):
-        yield f"{remark[:60]!r} is read as a label; if it starts a comment, use # for that"
-    elif opened and any(re.fullmatch(r"[^(\[]*[)\]]", word) for word in words):
-        yield f"{opened!r} is read as a label; if it is part of a tuple or a list, that needs quotes"
-    elif len(words) <= 4 and len(body.words) > len(words) + 2:
-        strays = [v for v, label in enumerate(body.labels) if label in words]
-        if 0 < np.isin(body.pairs, strays).any(axis=0).sum() <= min(2, rows // 3):
-            yield f"{words[0]!r} is read as a label, though nearly all the others are numbers"
-
-
-def _unproved_ends(body: Body, layout: Layout) -> Sequence[str]:
-    """The doubts about the two columns, unless the rest of a long file shows that they share their labels."""
-    if not layout.doubts or body.pairs.shape[1] <= SAMPLE_ROWS:
-        return layout.doubts
-    left, right = (np.bincount(ends, minlength=len(body.labels)) > 0 for ends in body.pairs)
-    return () if (left & right).mean() > 0.1 and not layout.is_linked else layout.doubts
-
-
-def _all_pairs(graph: Graph, layout: Layout) -> Iterator[str]:
-    """A matrix in long form lists the pairs that are no edges too."""
-    order = len(graph)
-    if layout.has_zeros and order > 2 and 2 * graph.number_of_edges() == order * (order - 1):
-        yield "every pair is listed, and is read as an edge even if its weight is 0; if not, take out its row"
-
-
-def doubts_about(graph: Graph, body: Body, layout: Layout) -> list[str]:
-    return [
-        *_unproved_ends(body, layout),
-        *_first_row(body, layout),
-        *_twins(body),
-        *_stray_labels(body, layout),
-        *_all_pairs(graph, layout),
-    ]
+    if found := re.search(rb"[\x01-\x08\x0e-\x1b]", text):
+        raise line_error(
+            line_at(text, found.start()), "a control character, so this is not text", found[0].decode()
+        )
+    is_ours = text.startswith((b"source,target", b"source\ttarget"))  # which quotes only odd labels
+    for word, other in _odd_labels(body, layout):
+        # R puts the label "NA" in quotes, and no missing value.
+        if word in declared or ((is_ours or word in MISSING) and f'"{word}"'.encode() in text):
+            continue
+        cause = f"{word[:60]!r} is a label, as {VERBATIM} says; or {other}"
+        row = next((row for row in _rows(text, layout) if word in row.cells), None)
+        raise row.fault(cause, layout.separator) if row else InputError(cause)
 
 
 # What the comments say, as in SNAP's and KONECT's headers; and whether they are comments.
@@ -181,21 +245,17 @@ _DIRECTED = re.compile(
 )
 _COMMENT = re.compile(rb"(?m)^[ \t]*+(?!# gbnn-graph )([#%].*)")
 _MOST_COMMENTS = 10_000  # that are looked at
-_KONECT = re.compile(r"(?i)%\s*(sym|asym|bip)\b")
 
 
-def konect_kind(comments: Sequence[str]) -> str | None:
-    found = _KONECT.match(comments[0]) if comments else None
-    return found[1].lower() if found else None
-
-
-def is_bipartite(comments: Sequence[str]) -> bool:
-    return konect_kind(comments) == "bip"
+def konect_words(comments: Sequence[str]) -> list[str]:
+    """The words of KONECT's first line, such as ``sym`` and ``dynamic``. Other files have none."""
+    words = "".join(comments[:1]).lower().removeprefix("%").split()
+    return words if words[:1] in (["sym"], ["asym"], ["bip"]) else []
 
 
 def _declared_counts(comments: Sequence[str]) -> tuple[int | None, int | None]:
     """The numbers of vertices and of edges. KONECT's number of vertices is only a bound, and is left out."""
-    if konect_kind(comments) and (found := re.fullmatch(r"%\s*(\d{1,18})(\s+\d+)*", "".join(comments[1:2]))):
+    if konect_words(comments) and (found := re.fullmatch(r"%\s*(\d{1,18})(\s+\d+)*", "".join(comments[1:2]))):
         return None, int(found[1])
     top = "\n".join(comments)
     order, edges = (
@@ -205,29 +265,39 @@ def _declared_counts(comments: Sequence[str]) -> tuple[int | None, int | None]:
     return int(order[1]) if order and edges else None, int(edges[1]) if edges else None
 
 
-def _counts(comments: Sequence[str], body: Body, graph: Graph) -> Iterator[str]:
-    order, edges = _declared_counts(comments)
+def _line_of(comment: str, text: bytes) -> int:
+    return line_at(text, max(text.find(comment.encode()), 0))
+
+
+def check_counts(text: bytes, comments: Sequence[str], body: Body, graph: Graph) -> None:
+    """Refuse a file that has other numbers of edges or vertices than its comments declare."""
+    order, edges = _declared_counts(comments) if comments else (None, None)
     rows = body.pairs.shape[1]
-    if edges is not None and edges != rows and 2 * edges != rows and edges != graph.number_of_edges():
-        hint = "; is it cut short?" * (rows < edges)
-        yield f"its header declares {plural(edges, 'edge')}, and the file has {rows:,}{hint}"
-    if order is not None and order != len(graph):
-        yield f"its header declares {plural(order, 'vertex', 'vertices')}, and the edges name {len(graph):,}"
+    if edges is not None and rows not in (edges, 2 * edges) and edges != graph.number_of_edges():
+        cause = f"{plural(edges, 'edge')} declared, {rows:,} found"
+    elif order is not None and order != len(graph):
+        cause = f"{plural(order, 'vertex', 'vertices')} declared, {len(graph):,} found in the edges"
+    else:
+        return
+    line = _line_of(next(comment for comment in comments if str(edges) in comment), text)
+    raise InputError(f"line {line}: {cause}; the file is cut short, or {skip_option(line)} reads it as it is")
 
 
-def _direction(comments: Sequence[str], body: Body, reading: Reading) -> Iterator[str]:
-    if any(map(_DIRECTED.search, comments)):
-        sign, arcs = "its header", body.pairs
-    elif body.is_arc.any():
-        sign, arcs = "its column Type", np.concatenate([body.pairs, body.pairs[::-1, ~body.is_arc]], axis=1)
+def check_direction(
+    text: bytes, comments: Sequence[str], layout: Layout, body: Body, reading: Reading
+) -> None:
+    """Refuse arcs, unless each has its reverse."""
+    kinds: Any = next((values for name, values in body.columns.items() if plain_name(name) == "type"), [])
+    if comment := next(filter(_DIRECTED.search, comments), None):
+        sign, arcs = f"line {_line_of(comment, text)} says so", body.pairs
+    elif isinstance(kinds, list) and any(is_arc := [str(kind).lower() == "directed" for kind in kinds]):
+        sign = f"the column Type of line {layout.skipped} says so"
+        arcs = np.concatenate([body.pairs, body.pairs[::-1, ~np.array(is_arc)]], axis=1)
     else:
         return
     if arc := reading.one_way(arcs):
         u, v = (body.labels[end] for end in arc)
-        yield (
-            f"{sign} says that the graph is directed, and the arc from {u!r} to {v!r} has no reverse; "
-            f"each arc is read as an edge, which {UNDIRECTED} confirms"
-        )
+        reading.directed(f"{sign}, and the arc from {u!r} to {v!r} has no reverse")
 
 
 def with_tags_quoted(text: bytes, layout: Layout) -> bytes:
@@ -241,23 +311,24 @@ def with_tags_quoted(text: bytes, layout: Layout) -> bytes:
     return b"\n".join([*above, re.sub(rb'(?m)^#\w[^\n"%b]*+(?=%b)' % (mark, mark), rb'"\g<0>"', below)])
 
 
-def _all_comments(text: bytes) -> list[re.Match[bytes]]:
-    """The comments but our own. The search ends at the last mark, which is mostly near the top."""
-    end = text.find(b"\n", max(text.rfind(b"#"), text.rfind(b"%"), 0))
-    return list(islice(_COMMENT.finditer(text, 0, len(text) if end < 0 else end), _MOST_COMMENTS))
-
-
-def _may_be_edge(comment: str, layout: Layout, words: set[str]) -> bool:
+def _may_be_edge(comment: str, layout: Layout, words: set[str], is_below_header: bool) -> bool:
     """Whether a line that starts with # or % has the shape of a row, and is no edge that was put aside."""
     cells = [cell.strip() for cell in comment.split(None if layout.separator == SPACES else layout.separator)]
     if layout.separator == SPACES and cells[2:3] and cells[2].startswith("{"):
         cells = cells[:2]
-    bare = cells[0][1:].strip()
-    if len(cells) != layout.width or not bare or is_number(bare) or named_ends([bare, *cells[1:]]):
+    bare = cells[0][1:]
+    if (
+        len(cells) != layout.width
+        or not bare[:1].strip()
+        or is_number(bare)
+        or cells[1:] == [*layout.header[1:]]
+    ):
         return False
-    if cells[0][1].isspace():
-        return bare not in words and cells[layout.ends[1]] in words
-    return layout.separator != SPACES or cells[1] in words or cells[1].startswith(("#", "%"))
+    return (
+        (is_below_header and layout.separator != SPACES)
+        or cells[1] in words
+        or cells[1].startswith(("#", "%"))
+    )
 
 
 def _is_lgl(comments: Sequence[str], sample: Sample) -> bool:
@@ -270,33 +341,24 @@ def _is_lgl(comments: Sequence[str], sample: Sample) -> bool:
     return are_weighted and len(kinds) == 1
 
 
-def check_comments(text: bytes, sample: Sample, layout: Layout, body: Body, reading: Reading) -> None:
-    """Refuse or doubt a file where the lines that start with # or % may be more than comments."""
-    matches = _all_comments(text)
-    comments = [decoded(match[1]).rstrip() for match in matches]
-    if layout.needs_numbers and _is_lgl(comments, sample):
-        if len(comments) > 1:
-            raise InputError("this is LGL, where '# a' starts the neighbours of a, and it is not read")
-        reading.doubts.append(f"{comments[0]!r} is read as a comment; if this is LGL, it is not read rightly")
+def check_comments(text: bytes, sample: Sample, layout: Layout, body: Body) -> None:
+    """Refuse a file in which the lines that start with # or % may be more than comments."""
+    last = max(text.rfind(b"#"), text.rfind(b"%"))  # the search ends there, which is mostly near the top
+    if last < 0:
+        return
+    matches = list(
+        islice(_COMMENT.finditer(text, 0, text.find(b"\n", last) + 1 or len(text)), _MOST_COMMENTS)
+    )
+    comments = [match[1].decode().rstrip() for match in matches]
     words = set(body.words)
     has_tags = any(word[0] == "#" for word in words)
-    for match, comment in zip(matches, comments, strict=True):
-        if has_tags and re.match(r"#\w", comment):
-            cause = (
-                "a comment, or an edge like others in this file? Put a label that starts with '#' in quotes"
+    is_lgl = layout.needs_numbers and _is_lgl(comments, sample)
+    for at, (match, comment) in enumerate(zip(matches, comments, strict=True)):
+        is_tag = has_tags and re.match(r"#\w", comment)
+        if is_lgl or is_tag or _may_be_edge(comment, layout, words, at >= len(sample.comments)):
+            other = (
+                "a vertex of LGL, which is not read" if is_lgl else "an edge, whose first label needs quotes"
             )
-            raise line_error(line_at(text, match.start()), cause, comment)
-    is_header = bool(layout.header) and bool(sample.rows) and layout.skipped < sample.rows[0].line
-    for match, comment in list(zip(matches, comments, strict=True))[len(sample.comments) * is_header :]:
-        if _may_be_edge(comment, layout, words):
-            reading.doubts.append(
-                f"line {line_at(text, match.start())}, {comment[:60]!r}, is read as a comment; "
-                "if it is an edge, put its first label in quotes"
+            raise line_error(
+                line_at(text, match.start()), f"a comment, or {other}; {VERBATIM} skips it", comment
             )
-            return
-
-
-def doubts_from_header(comments: Sequence[str], body: Body, graph: Graph, reading: Reading) -> list[str]:
-    """Where the edges disagree with what the file says of itself."""
-    arcs = () if is_bipartite(comments) else _direction(comments, body, reading)
-    return [*_counts(comments, body, graph), *arcs]

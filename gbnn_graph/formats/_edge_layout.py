@@ -1,6 +1,6 @@
 """How an edge list is laid out, from its first rows: its titles, its header, its width and its two ends.
 
-`layout_of`, at the end, puts the steps together.
+Each step has a few rules, which docs/formats.md states. Where they do not decide, it raises.
 """
 
 import re
@@ -11,6 +11,8 @@ from typing import Any, NamedTuple
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._table import (
+    EXACT,
+    GUARDED,
     MISSING,
     SPACES,
     Row,
@@ -21,21 +23,32 @@ from gbnn_graph.formats._table import (
     is_identifier,
     is_index,
     is_number,
+    is_simple,
     usual_width,
     without_extras,
 )
-from gbnn_graph.formats._text import COLUMNS, Reading
+from gbnn_graph.formats._text import COLUMNS, HEADER, NO_HEADER, Reading, skip_option
 from gbnn_graph.graph.internal import named_ends, plain_name
 
-# Which two columns hold the ends of the edges, where no header calls them source and target. The first two
-# that can hold labels are taken, unless the first only numbers the rows. The best proof of a pair is that its
-# columns share labels. Where another pair fits too, the user is told.
+_TOP = 10  # rows among which a header is looked for
+_MOST_COLUMNS = 4  # without a header: two ends, a weight and a time
+_ARROWS = {"-", "--", "->", "<->", "=>", "→", "pp", "pd"}  # between two ends; the last two as in SIF
 
 
-_ARROWS = {"-", "--", "->", "<->", "=>", "→", "pp", "pd"}  # between two ends; the last two in Cytoscape's SIF
+class Layout(NamedTuple):
+    separator: str = SPACES
+    ends: tuple[int, int] = (0, 1)  # their columns
+    width: int = 2  # of a row
+    header: Sequence[str] = ()  # a name for each column, if the file has them
+    attributes: Sequence[tuple[int, str]] = ()  # the position and the name of each column that is kept
+    skipped: int = 0  # the last line above the edges
+    first: Row | None = None  # if nothing marks it as a header; only the whole file shows what it is
+    is_loose: bool = False  # whether a row may stop anywhere after its ends
+    needs_numbers: bool = False  # whether a word after the ends must be one, or else a label may have a space
+    doubt: InputError | None = None  # about the ends, which the rest of a long file may remove
 
 
-class _SampleColumn:
+class _Column:
     """The top cells of a column. Its name is None if the file has no header."""
 
     def __init__(self, at: int, name: str | None, cells: Sequence[str]) -> None:
@@ -43,205 +56,127 @@ class _SampleColumn:
         present = set(cells).difference(MISSING, [""])
         self.is_numeric = bool(present) and all(map(is_number, present))
         # By value, since a table may spell one vertex both "2" and "2.0".
-        self.values = {float(cell.replace(",", ".")) for cell in present} if self.is_numeric else present
-        self.has_fractions = self.is_numeric and not all(map(float.is_integer, self.values))  # type: ignore[arg-type]
+        self.values: set[Any] = {float(c.replace(",", ".")) if is_number(c) else c for c in present}
+        self.has_fractions = self.is_numeric and not all(map(float.is_integer, self.values))
         self.is_distinct = len(self.values) == len(cells)
-        self.is_constant = len(self.values) == 1 < len(cells)
+        self.is_running = any(self.values == set(range(start, start + len(cells))) for start in (0, 1))
+        self.is_index = name is not None and is_index(name)
+        self.is_arrow = at == 1 and bool(present) and present <= _ARROWS
 
     def __str__(self) -> str:
         return repr(self.name) if self.name else str(self.at)
 
     @property
-    def is_running(self) -> bool:
-        """Whether it numbers the rows from 0 or from 1, in any order."""
-        counts = ({str(start + row) for row in range(len(self.cells))} for start in (0, 1))
-        return bool(self.cells) and set(self.cells) in counts
-
-    @property
-    def is_index(self) -> bool:
-        return self.name is not None and is_index(self.name)
-
-    @property
-    def may_be_a_side(self) -> bool:
-        """Whether a column that is passed over could hold one side of a bipartite graph, as years may."""
-        is_weight = self.has_fractions or "weight" in (self.name or "").lower()
-        return not (self.values <= _ARROWS or self.is_index or is_weight)
-
-    @property
     def may_hold_labels(self) -> bool:
-        is_arrow = self.at == 1 and self.values <= _ARROWS
-        return bool(self.values) and not (self.has_fractions or is_arrow or is_attribute(self.name or ""))
+        return bool(self.values) and not (
+            self.has_fractions or self.is_arrow or is_attribute(self.name or "")
+        )
+
+    def shares(self, other: "_Column") -> bool:
+        return not self.values.isdisjoint(other.values)
 
 
-_Pair = tuple[_SampleColumn, _SampleColumn]
-
-
-def _columns_in(header: Sequence[str], rows: Sequence[Row], width: int) -> list[_SampleColumn]:
-    full = [row.cells for row in rows if len(row.cells) >= width]
+def _columns_in(header: Sequence[str], rows: Sequence[Row], width: int) -> list[_Column]:
     return [
-        _SampleColumn(at, header[at] if header else None, [cells[at] for cells in full])
+        _Column(at, header[at] if header else None, ["".join(row.cells[at : at + 1]) for row in rows])
         for at in range(width)
     ]
 
 
-def _shared(first: _SampleColumn, second: _SampleColumn) -> float:
-    """The share of their labels that two columns both have."""
-    one, other = (first.values, second.values) if first.is_numeric == second.is_numeric else (set(), set())
-    both = len(one & other) or len(set(first.cells).intersection(second.cells) - {""})
-    return both / max(len(first.values | second.values), 1)
+# The two ends.
 
 
-def is_simple(first: Sequence[object], second: Sequence[object]) -> bool:
-    """Whether two columns, as the ends of edges, give no loop and no edge twice."""
-    edges = {frozenset(edge) for edge in zip(first, second, strict=True)}
-    return len(edges) == len(first) and all(len(edge) == 2 for edge in edges)
+def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
+    """The two columns whose names say that they are the ends, such as source and target, or gene1 and gene2."""
+    if found := named_ends(names):
+        return found
+    usable = [at for at, name in enumerate(names[:50]) if not (is_index(name) or is_number(name))]
+    pairs = [(a, b) for a, b in combinations(usable, 2) if are_paired(names[a], names[b], names)]
+    if not pairs or "interactor" in names[pairs[0][0]].lower():  # BioGRID has several; the first identifies
+        return next(iter(pairs), None)
+    # A pair that comes after two other columns of labels, such as age1 and age2, may only describe those.
+    before = [
+        name
+        for at in usable
+        if at < pairs[0][0] and not (is_attribute(name := names[at]) or is_identifier(name))
+    ]
+    return pairs[0] if len(before) < 2 and (len(pairs) == 1 or not before) else None
 
 
-def _is_chain(first: _SampleColumn, second: _SampleColumn) -> bool:
+def _is_chain(first: _Column, second: _Column) -> bool:
     """Whether two columns list paths and cycles step by step, where the first is distinct by nature."""
     return second.is_distinct and len(second.values - first.values) <= 1
 
 
-def _are_paired(first: _SampleColumn, second: _SampleColumn, columns: Sequence[_SampleColumn]) -> bool:
-    return are_paired(first.name or "", second.name or "", [column.name or "" for column in columns])
+def _numbers_the_rows(first: _Column, second: _Column, third: _Column) -> bool:
+    """Whether the first column is surely an index: it is named so or stands before words, and is no end."""
+    is_marked = is_identifier(first.name or "") or (first.is_running and not second.is_numeric)
+    is_end = first.shares(second) and (not first.is_running or is_simple(first.cells, second.cells))
+    return first.is_distinct and is_marked and second.shares(third) and not is_end
 
 
-def _numbers_the_rows(
-    first: _SampleColumn, second: _SampleColumn, third: _SampleColumn, columns: Sequence[_SampleColumn]
-) -> bool:
-    """Whether the first column is an index, and the next two are the ends."""
-    is_named = is_identifier(first.name or "")
-    if not first.is_distinct or not (first.is_running or is_named) or _are_paired(first, second, columns):
-        return False
-    if _are_paired(second, third, columns):
-        return True
-    if _shared(first, second):
-        return is_named and first.is_running and _shared(second, third) > 0 and not _is_chain(first, second)
-    share, rows = _shared(second, third), len(first.cells)
-    return share > 0 and (is_named or not second.is_numeric or rows > 9 or (rows > 2 and share >= 1 / 3))
-
-
-def _may_follow_an_index(first: _SampleColumn, second: _SampleColumn, third: _SampleColumn) -> bool:
-    """Whether an index and two ends fit as well as two ends and a weight."""
-    if not first.is_running:  # as where the rows were shuffled
-        is_better = _shared(second, third) > _shared(first, second) and is_simple(second.cells, third.cells)
-        return first.is_distinct and len(first.cells) > 3 and is_better
-    if not is_simple(first.cells, second.cells):
-        return True
-    if not (second.is_numeric and third.is_numeric):
-        return second.is_numeric == third.is_numeric
-    only_chain = _is_chain(first, second) and not (
-        _shared(second, third) if first.name else _is_chain(second, third)
-    )
-    return is_simple(second.cells, third.cells) and not only_chain
-
-
-def _are_sorted_edges(first: _SampleColumn, second: _SampleColumn) -> bool:
-    """Whether two columns are as most programs write a graph: each edge from its lower end, in order."""
-    if first.is_distinct or not all(map(str.isdecimal, (*first.cells, *second.cells))):
-        return False
-    edges = [(float(u), float(v)) for u, v in zip(first.cells, second.cells, strict=True)]
-    return all(u < v for u, v in edges) and all(a[0] <= b[0] and a != b for a, b in pairwise(edges))
-
-
-def _fits_better(pair: _Pair, usual: _Pair) -> bool:
-    """Whether a pair of columns looks more like edges than the first two do."""
-    (one, other), (first, second) = pair, usual
-    share, usual_share = _shared(one, other), _shared(first, second)
-    if not share or any(map(str.__eq__, one.cells, other.cells)):
-        return False
-    if not usual_share:
-        return other.at == one.at + 1 or not second.is_numeric
-    # Numbers often meet by chance, and words do not.
-    has_loops = any(map(str.__eq__, first.cells, second.cells)) and is_simple(one.cells, other.cells)
-    is_far_closer = len(first.cells) > 10 and share > 3 * usual_share
-    return not one.is_numeric or (share >= 1 / 3 and (has_loops or is_far_closer))
-
-
-def _rival(candidates: Sequence[_SampleColumn], columns: Sequence[_SampleColumn]) -> _Pair | None:
-    """Another pair of columns that fits as well as the first two candidates do."""
+def _rival(candidates: Sequence[_Column]) -> tuple[_Column, _Column] | None:
+    """Another pair of columns that could be the ends as well as the first two."""
     first, second, *others = candidates
-    is_linked = _shared(first, second) > 0
-    if not others or len(first.cells) < 2 or _are_paired(first, second, columns):
+    linked = [(a, b) for a, b in combinations(candidates[:8], 2) if b is not second and a.shares(b)]
+    linked = [(a, b) for a, b in linked if not any(map(str.__eq__, a.cells, b.cells))]
+    if not others or len(first.cells) < 2:
         return None
-    if (is_linked and not first.is_numeric) or _are_sorted_edges(first, second):
-        return None
-    if _may_follow_an_index(first, second, others[0]):
-        return second, others[0]
-    if first.is_running and len(others) > 1 and not _is_chain(first, second):
-        return others[0], others[1]
-    for pair in list(combinations(candidates[:8], 2))[1:]:
-        if _are_paired(*pair, columns) or _fits_better(pair, (first, second)):
-            return pair
-    if is_linked:
-        return None
-    # Nothing shows that the first two belong together, as where they are the sides of a bipartite graph.
-    # Without a header, numbers after them pass for weights, unless words stand where a vertex's number could.
-    are_mixed = first.is_numeric != second.is_numeric and (second.is_numeric or second.is_constant)
-    is_time = all(re.fullmatch(r"1\d{9}(\d{3})?", cell) for cell in first.cells) and len(second.cells[0]) < 10
-    for other in others:
-        if not other.is_constant and (first.name is not None or are_mixed or is_time or not other.is_numeric):
-            return first if second.is_constant else second, other
-    return None
+    third = others[0]
+    if not first.shares(second):  # as in two sides, which only weights may follow
+        is_time = all(re.fullmatch(r"1\d{9}(\d{3})?", cell) for cell in first.cells)
+        is_mixed = second.is_numeric != first.is_numeric and (second.is_numeric or len(second.values) == 1)
+        is_open = first.name is not None or is_time or is_mixed or first.is_running
+        fitting = [(second, other) for other in others if is_open or not other.is_numeric]
+        return next(
+            iter([pair for pair in linked if pair[0] is not first or not second.is_numeric] + fitting), None
+        )
+    if not first.is_numeric:  # words do not meet by chance
+        return next((pair for pair in linked if pair[0] is not first and not pair[0].is_numeric), None)
+    if not first.is_distinct:
+        return next((pair for pair in linked if not pair[0].is_numeric), None)
+    # A column of distinct numbers may be an index.
+    if not third.is_numeric:
+        return (third, others[1]) if others[1:] and not others[1].is_numeric else None
+    if not is_simple(first.cells, second.cells):
+        return second, third
+    is_chain = _is_chain(first, second) and not (first.name and second.shares(third))
+    may_be_index = first.is_running or (len(first.cells) > 3 and second.shares(third))
+    if may_be_index and is_simple(second.cells, third.cells) and (not is_chain or _is_chain(second, third)):
+        return second, third
+    return (others[-2], others[-1]) if first.is_running and others[1:] and not is_chain else None
 
 
-def _choice(columns: Sequence[_SampleColumn]) -> tuple[_SampleColumn, _SampleColumn, _Pair | None]:
-    """The two ends, and a pair that fits too if there is one."""
-    usual = columns[0], columns[1]
+def _chosen_ends(columns: Sequence[_Column], line: int) -> tuple[tuple[int, int], InputError | None]:
+    """The first two columns that can hold labels, and the error to raise if others could be meant."""
     fit = [column for column in columns if column.may_hold_labels]
     candidates = [column for column in fit if not column.is_index]
+    if len(candidates) > 2 and _numbers_the_rows(*candidates[:3]):
+        del candidates[0]
     if len(candidates) < 2:  # the index is an end, as where pandas has grouped by it
         candidates = fit
-    if len(candidates) < 2 or (usual[0].has_fractions and usual[1].has_fractions and _shared(*usual)):
-        return *usual, None if _shared(*usual) or len(columns) < 3 else (columns[1], columns[2])
-    if len(candidates) > 2 and _numbers_the_rows(candidates[0], candidates[1], candidates[2], columns):
-        index, first, second = candidates[:3]
-        is_named = is_identifier(index.name or "") and not (
-            _shared(index, first) and is_simple(index.cells, first.cells)
-        )
-        is_proved = is_named or not first.is_numeric or _are_paired(first, second, columns)
-        return first, second, None if is_proved else (index, first)
+    if len(candidates) < 2:
+        first, second = columns[:2]
+        if first.shares(second) or (len(columns) == 2 and first.has_fractions == second.has_fractions):
+            return (0, 1), None
+        cause = f"the columns {first} and {second} could be the ends, or one could hold values"
+        return (0, 1), InputError(f"line {line}: {cause}; name the ends with {COLUMNS}")
     first, second = candidates[:2]
-    is_proved = _shared(first, second) > 0 or _are_paired(first, second, columns) or len(first.cells) < 2
-    if not is_proved and any(column.may_be_a_side for column in columns[: second.at] if column is not first):
-        return first, second, usual
-    return first, second, _rival(candidates, columns)
-
-
-def _is_table_of_values(columns: Sequence[_SampleColumn], first: _SampleColumn) -> bool:
-    """Whether the cells beside the first column are marks or numbers, as in a matrix that is not square."""
-    if columns[0].is_index and not columns[0].is_numeric and first.is_numeric:
-        return True
-    marks = [{str(value).lower() for value in column.values} for column in columns[1:]]
-    no, yes = {"0.0", "false"}, {"1.0", "true", "x"}
-    return all(each <= no | yes for each in marks) and any(each & no for each in marks[1:])
-
-
-def _chosen_ends(columns: Sequence[_SampleColumn], doubts: list[str]) -> tuple[int, int]:
-    """The positions of the two ends, among at least two columns."""
-    first, second, rival = _choice(columns)
-    if _is_table_of_values(columns, first):
-        doubts.append(
-            f"the columns {first} and {second} are read as the ends, and it looks like a matrix, though "
-            f"not an adjacency matrix, whose rows and columns are the same; confirm the ends with {COLUMNS}"
-        )
-    elif rival is not None:
-        doubts.append(
-            f"the columns {first} and {second} are read as the ends, and {rival[0]} and {rival[1]} could be; "
-            f"choose with {COLUMNS}"
-        )
-    elif (first.has_fractions or second.has_fractions) and not _shared(first, second):
-        doubts.append(
-            f"the column {first if first.has_fractions else second} has fractions, and is read as labels; "
-            f"confirm or choose the ends with {COLUMNS}"
-        )
-    return first.at, second.at
-
-
-# The titles and the header above the rows.
-
-
-_TOP = 10  # rows among which a header is looked for
+    rival = _rival(candidates)
+    if columns[1].values & {"pp", "pd"} and columns[1].is_arrow and len(candidates) > 2:
+        cause = "in SIF, which --format sif reads, all words after the relation are ends"
+        return (0, 2), InputError(f"line {line}: {cause}; in a table, name the two with {COLUMNS}")
+    # A column that was passed over could be one side of a two-mode graph, as years can.
+    passed = [each for each in columns[: second.at] if each is not first and each.name and not each.is_index]
+    sides = [each for each in passed if not (each.has_fractions or "weight" in str(each.name).lower())]
+    if sides and not first.shares(second) and len(first.cells) > 1:
+        rival = sides[0], first
+    if rival is None:
+        return (first.at, second.at), None
+    return (first.at, second.at), InputError(
+        f"line {line}: the ends could be the columns {first} and {second}, or {rival[0]} and {rival[1]}; "
+        f"choose with {COLUMNS}"
+    )
 
 
 def _position_of(column: str | int, header: Sequence[str]) -> int | None:
@@ -254,16 +189,28 @@ def _position_of(column: str | int, header: Sequence[str]) -> int | None:
     return plain.index(plain_name(column)) if plain.count(plain_name(column)) == 1 else None
 
 
-def _names_the_ends(cells: Sequence[str], columns: tuple[Any, Any] | None) -> bool:
-    wanted = [column for column in columns or () if isinstance(column, str)]
-    return (
-        all(_position_of(name, cells) is not None for name in wanted) if wanted else bool(named_ends(cells))
-    )
+def _given_ends(columns: tuple[Any, Any], header: Sequence[str], top: Row, width: int) -> tuple[int, int]:
+    positions = []
+    for column in columns:
+        at = _position_of(column, header)
+        if at is None:
+            raise InputError(f"line {top.line}: {unknown('column', column, top.cells[:20])}")
+        if at >= width:
+            raise InputError(f"there is no column {at}: the rows have {width} cells, numbered from 0")
+        positions.append(at)
+    if positions[0] == positions[1]:
+        raise InputError(f"the columns {columns[0]!r} and {columns[1]!r} are the same")
+    return min(positions), max(positions)
 
 
-def _counts_columns(cells: Sequence[str]) -> bool:
-    """Whether the cells are the names that pandas gives to columns that have none."""
-    return list(cells) == list(map(str, range(len(cells))))
+# The titles and the header above the rows.
+
+
+def _names_the_ends(cells: Sequence[str], reading: Reading) -> bool:
+    wanted = [column for column in reading.columns or () if isinstance(column, str)]
+    if wanted:
+        return all(_position_of(name, cells) is not None for name in wanted)
+    return named_ends(cells) is not None
 
 
 def _lacks_index_name(cells: Sequence[str], below: Sequence[Row]) -> bool:
@@ -271,40 +218,40 @@ def _lacks_index_name(cells: Sequence[str], below: Sequence[Row]) -> bool:
     if not below or any(len(row.cells) != len(cells) + 1 for row in below):
         return False
     numbers = [row.cells[0] for row in below]
-    if not any(row.cells[-1] for row in below):  # a separator ends each row
+    if not any(row.cells[-1] for row in below) or not all(re.fullmatch(r"[0-9]{1,18}", n) for n in numbers):
         return False
-    if not all(re.fullmatch(r"[0-9]{1,18}", number) for number in numbers):
-        return False
-    columns = _columns_in(["", *cells], below, len(cells) + 1)
-    has_ends = sum(column.may_hold_labels for column in columns[1:]) > 1
+    has_ends = (
+        sum(column.may_hold_labels for column in _columns_in(["", *cells], below, len(cells) + 1)[1:]) > 1
+    )
     return has_ends and all(int(a) < int(b) for a, b in pairwise(numbers))
 
 
 def _is_surely_header(cells: Sequence[str], below: Sequence[Row]) -> bool:
     """Whether a row is a header, though it does not name the ends."""
     words = [cell for cell in cells if cell and not is_number(cell)]
+    numbers = list(filter(is_number, cells))  # pandas calls columns without names 0, 1, 2
     seen = {cell for row in below for cell in row.cells}
-    if not below or not _counts_columns(list(filter(is_number, cells))):
+    if not below or numbers != list(map(str, range(len(numbers)))):
         return False
     is_new = seen.isdisjoint(words)
     if not cells[0] or (len(words) in (0, len(cells)) and _lacks_index_name(cells, below)):
         return is_new and all(row.cells[0] for row in below)
-    if len(cells) < 3 or not (len(words) > 1 or is_index(cells[0])):
+    if len(words) < 2 and not is_index(cells[0]):
         return False
-    for column in _columns_in(cells, below, len(cells)):
-        name = column.name or ""
-        if name not in words or name in MISSING or name in seen:
-            continue
-        if column.is_numeric or (is_new and is_attribute(name) and len(name) > 1):
-            return True
-    return is_new and any(is_header(pair, seen) for pair in pairwise(words))
+    named = [each for each in _columns_in(cells, below, len(cells)) if each.name in {*words} - seen - MISSING]
+    if len(cells) < 3:
+        return len(named) == 2 and all(column.is_numeric for column in named)
+    if any(column.is_numeric for column in named):
+        return is_new or any(is_attribute(column.name or "") for column in named)
+    has_attribute = any(is_attribute(word) and len(word) > 1 for word in words)
+    return is_new and (has_attribute or any(is_header(pair, seen) for pair in pairwise(words)))
 
 
 def _start_with_numbers(rows: Sequence[Row]) -> bool:
     return all(is_number(cell) for row in rows for cell in row.cells[:2])
 
 
-def _may_be_title(row: Row, below: Sequence[Row], is_table: bool) -> bool:
+def _is_title(row: Row, below: Sequence[Row], is_table: bool) -> bool:
     """Whether a row is one word or cell, or more words than the numbers below it; and so is no edge."""
     if not below or any(map(is_number, row.cells[:2])):
         return False
@@ -313,64 +260,74 @@ def _may_be_title(row: Row, below: Sequence[Row], is_table: bool) -> bool:
     return len(row.cells) > len(below[-1].cells) and not is_table and _start_with_numbers(below[1:] or below)
 
 
+def _is_apart(title: Row, header: Row, is_table: bool) -> bool:
+    """Whether a row above a header is no edge: it has other cells than an edge would, and no numbers."""
+    is_sentence = not is_table and title.filled > 2 and not any(map(is_number, title.cells))
+    is_other = title.filled != header.filled and (title.filled == 1 or not _start_with_numbers([title]))
+    return is_sentence or is_other
+
+
+def _has_paired_names(row: Row, below: Sequence[Row]) -> bool:
+    ends = ends_by_name(row.cells)
+    labels = {cell for each in below for at in ends or () for cell in each.cells[at : at + 1]}
+    return ends is not None and is_header([row.cells[at] for at in ends], labels)
+
+
 def _header_at(sample: Sample, reading: Reading) -> tuple[int, bool]:
     """The index of the first row that is no title, and whether that is a header for certain."""
     rows, is_table = sample.rows, sample.separator != SPACES
     is_wanted = any(isinstance(column, str) for column in reading.columns or ())
-    for at, row in enumerate(rows[:_TOP]):
-        if not _names_the_ends(row.cells, reading.columns):
+    if reading.header is False:
+        return 0, False
+    for at, row in enumerate(rows[: _TOP if reading.skip is None else 1]):
+        is_paired = at and reading.columns is None and _has_paired_names(row, rows[at + 1 :])
+        if not (is_paired or _names_the_ends(row.cells, reading)):
             continue
-        if is_wanted or (
-            all(title.filled != row.filled for title in rows[:at])
-            and (is_table or at or len(row.cells) > 2 or _lacks_index_name(row.cells, rows[1:]))
-        ):
+        # Between spaces, two words such as "from to" may be labels, which only the whole file shows.
+        is_sure = is_table or at or len(row.cells) > 2 or _lacks_index_name(row.cells, rows[1:])
+        if is_wanted or (is_sure and all(_is_apart(title, row, is_table) for title in rows[:at])):
             return at, True
     at = 0
-    while at < _TOP and _may_be_title(rows[at], rows[at + 1 :], is_table):
+    while reading.skip is None and at < _TOP and _is_title(rows[at], rows[at + 1 :], is_table):
         at += 1
-    return at, _is_surely_header(rows[at].cells, rows[at + 1 :])
+    has_header = bool(reading.header) or _is_surely_header(rows[at].cells, rows[at + 1 :])
+    if at and not (has_header or _start_with_numbers(rows[at + 1 :] or rows[at:])):
+        labels = {cell for row in rows[at + 1 :] for cell in row.cells}
+        if not is_header(rows[at].cells[:2], labels):
+            cause = (
+                f"a title, which {skip_option(rows[at].line - 1)} leaves out; or an edge that lacks an end"
+            )
+            raise rows[0].fault(cause, sample.separator)
+    return at, has_header
 
 
 def _commented_header(sample: Sample, reading: Reading) -> list[str]:
-    """A header in the last comment above the rows, as numpy.savetxt and SNAP write it."""
-    width, mark = usual_width(sample.rows), None if sample.separator == SPACES else sample.separator
-    for comment in sample.comments[-1:]:
+    """A header in the last comment above the rows, as numpy.savetxt, SNAP and BioGRID write it."""
+    mark = None if sample.separator == SPACES else sample.separator
+    for comment in sample.comments[-1:] if reading.header is not False else ():
         for text in (comment.lstrip("#% \t"), comment):  # the first column may be called "#"
             cells = [cell.strip(' "') for cell in text.split(mark)]
-            if len(cells) == width and _names_the_ends(cells, reading.columns):
+            is_paired = reading.columns is None and mark and len(cells[0]) > 1 and ends_by_name(cells)
+            if len(cells) == usual_width(sample.rows) and (_names_the_ends(cells, reading) or is_paired):
                 return cells
     return []
 
 
-def _with_index_name(header: list[str], rows: Sequence[Row], reading: Reading) -> list[str]:
+def _with_index_name(top: Row, rows: Sequence[Row], reading: Reading) -> list[str]:
     """The header with a name for each column, and none for trailing separators."""
+    header = top.cells
     while len(header) > 2 and not header[-1] and not any(any(row.cells[len(header) - 1 :]) for row in rows):
         header = header[:-1]
     if not _lacks_index_name(header, rows):
         return header
     index, first, second = _columns_in((), rows, 3)
-    if index.is_running:
-        may_be_end = _is_chain(index, first) and not _shared(first, second)
-    else:
-        may_be_end = first.is_numeric and _shared(index, first) >= _shared(first, second)
-    if may_be_end and is_simple(index.cells, first.cells) and len(rows) > 1 and reading.columns is None:
-        reading.doubts.append(
-            "each row has one cell more than the header, and the first is read as the row's number; "
-            f"if it is an end, choose the positions 0,1 with {COLUMNS}"
+    may_be_end = index.shares(first) and not (index.is_running and first.shares(second))
+    if ((may_be_end and is_simple(index.cells, first.cells)) or len(rows) < 2) and reading.columns is None:
+        raise InputError(
+            f"line {top.line}: each row has one cell more than the header, so the first is the row's number or "
+            f"an end; give the positions of the ends, 1,2 or 0,1, with {COLUMNS}"
         )
     return ["", *header]
-
-
-def _split_at_header(sample: Sample, reading: Reading) -> tuple[list[str], Row, list[Row]]:
-    """The names of the columns, if there are any; the first row below the titles; and the rows of edges."""
-    at, has_header = _header_at(sample, reading)
-    titles, top, rows = sample.rows[:at], sample.rows[at], sample.rows[at + has_header :]
-    is_above_header = has_header and all(title.filled == 1 for title in titles)
-    are_words = not any(is_number(title.cells[0]) for title in titles)
-    if titles and not (is_above_header or (are_words and _start_with_numbers(rows[1:] or rows))):
-        reading.doubts.append(f"what stands above line {top.line} is skipped; start a title with #")
-    header = _with_index_name(top.cells, rows, reading) if has_header else _commented_header(sample, reading)
-    return header, top, rows
 
 
 # Rows that would pass for edges and are something else, such as a vertex and its neighbours.
@@ -404,8 +361,8 @@ def _is_transposed(rows: Sequence[list[str]]) -> bool:
     return are_small and (len(rows[0]) > 3 or not is_simple(*zip(rows[0][:2], rows[1][:2], strict=True)))
 
 
-def _check_are_edges(rows: Sequence[Row], separator: str, doubts: list[str]) -> None:
-    """Refuse the first rows of a file without a header if they are no edges, or doubt them."""
+def _check_are_edges(rows: Sequence[Row], separator: str) -> None:
+    """Refuse the first rows of a file without a header if they may be something else."""
     for row in rows:
         if row.cells[1:] and row.cells[1].startswith(("{}", "{'")):
             raise row.fault("this is networkx's multi-line adjacency list, which is not read", separator)
@@ -418,110 +375,82 @@ def _check_are_edges(rows: Sequence[Row], separator: str, doubts: list[str]) -> 
         raise rows[0].fault(cause, separator)
     if _is_regular_list(filled) or _is_transposed(filled):
         other = "the sources and the targets" if len(rows) == 2 else "an adjacency list"
-        doubts.append(f"the rows are read as edges, and could be {other}; confirm the ends with {COLUMNS}")
+        cause = f"the rows could be {other}, which is not read; or edges, whose ends {COLUMNS} names"
+        raise rows[0].fault(cause, separator)
+    if len(rows[0].cells) > _MOST_COLUMNS:
+        cause = f"not an edge list, or one of over {_MOST_COLUMNS} columns, which needs {HEADER} or {COLUMNS}"
+        raise rows[0].fault(cause, separator)
 
 
 # The layout as a whole.
 
 
-MOST_COLUMNS = 4  # without a header: two ends, a weight and a time
-
-
-class Layout(NamedTuple):
-    separator: str = SPACES
-    ends: tuple[int, int] = (0, 1)  # their columns
-    width: int = 2  # of a row
-    header: Sequence[str] = ()  # a name for each column
-    skipped: int = 0  # the last line above the edges
-    first: Row | None = None  # if nothing marks it as a header; only the whole file shows what it is
-    is_loose: bool = False  # whether a row may have fewer or more numbers after its ends
-    needs_numbers: bool = False  # whether a word after the ends must be one, or else a label may have a space
-    has_zeros: bool = False  # whether the weight after the ends is zero or false in some row
-    is_linked: bool = False  # whether the two ends share a label in the first rows
-    doubts: Sequence[str] = ()  # about the ends, from the first rows
-
-    @property
-    def kinds(self) -> int | None:
-        """The column in which Gephi says whether an edge is directed."""
-        return next((at for at, name in enumerate(self.header) if plain_name(name) == "type"), None)
-
-
-def _given_ends(columns: tuple[Any, Any], header: Sequence[str], top: Row, width: int) -> tuple[int, int]:
-    positions = []
-    for column in columns:
-        at = _position_of(column, header)
-        if at is None:
-            raise InputError(f"line {top.line}: {unknown('column', column, top.cells[:20])}")
-        if at >= width:
-            raise InputError(f"there is no column {at}: the rows have {width} cells, numbered from 0")
-        positions.append(at)
-    if positions[0] == positions[1]:
-        raise InputError(f"the columns {columns[0]!r} and {columns[1]!r} are the same")
-    return min(positions), max(positions)
-
-
-def _used_width(rows: Sequence[Row]) -> int:
-    """The usual number of cells, without the last columns if they are empty throughout."""
-    width = usual_width(rows)
+def _used_width(rows: Sequence[Row], is_loose: bool) -> int:
+    """The number of cells, without the last columns if they are empty throughout."""
+    width = max(len(row.cells) for row in rows) if is_loose else usual_width(rows)
     while width > 2 and not any(any(row.cells[width - 1 :]) for row in rows):
         width -= 1
     return max(width, 2)
 
 
-def _is_loose(rows: Sequence[Row]) -> bool:
+def _has_some_weights(rows: Sequence[Row]) -> bool:
     """Whether only some rows have weights, which show that they are no labels by having a point."""
     extras = [cell for row in rows for cell in row.cells[2:]]
     is_ragged = len({len(row.cells) for row in rows[:-1]}) > 1  # the last may be cut short
     return is_ragged and all(map(is_number, extras)) and not all(map(str.isdigit, extras))
 
 
-def _attributes(columns: Sequence[_SampleColumn], ends: tuple[int, int]) -> set[str]:
-    """The names of what the rows have beside their ends."""
-    found = set()
+def _attributes(columns: Sequence[_Column], ends: tuple[int, int]) -> list[tuple[int, str]]:
+    """The columns beside the ends, but for an index, an arrow and our marks; each under a name of its own."""
+    named: dict[str, int] = {}
     for column in columns:
-        is_kind = {str(value).lower() for value in column.values} <= {"directed", "undirected"}
-        is_label = column.at in ends or column.is_index or (column.at < ends[0] and column.is_running)
-        if not (is_kind or is_label or (column.at < ends[1] and column.is_constant)):
-            found.add(
-                column.name or ("weight" if column.at == 2 and column.is_numeric else f"column {column}")
-            )
-    return found
+        is_unnamed = column.name == "" or (column.name is None and column.at < ends[0])
+        is_index = (column.is_index and column.at < ends[0]) or (is_unnamed and column.is_running)
+        if not (column.at in ends or is_index or column.is_arrow or column.name in (GUARDED, EXACT)):
+            is_weight = column.name is None and column.at == ends[1] + 1 and column.is_numeric
+            name = "weight" if is_weight else column.name or f"column {column.at}"
+            named[f"{name} {column.at}" if name in named else name] = column.at
+    return [(at, name) for name, at in named.items()]
 
 
 def layout_of(sample: Sample, reading: Reading) -> Layout:
     if not sample.rows:
         return Layout(skipped=sample.skipped)
     separator = sample.separator
-    header, top, rows = _split_at_header(sample, reading)
-    if not header:
+    header = _commented_header(sample, reading)
+    at, has_header = _header_at(sample, reading)
+    if header and not _names_the_ends(sample.rows[at].cells, reading):
+        at, has_header = 0, False
+    top, rows = sample.rows[at], sample.rows[at + has_header :]
+    if has_header:
+        header = _with_index_name(top, rows, reading)
+        if len(header) < 2:
+            raise top.fault(f"a header needs two names; a title goes with {skip_option(top.line)}", separator)
+    elif not header:
         rows = [Row(row.line, without_extras(row.cells, separator)) for row in rows]
-    width = len(header) or _used_width(rows)
-    # Words above numbers are a header or a title, and say nothing of the columns.
-    has_words_on_top = not header and not _start_with_numbers(rows[:1]) and len(rows) > 1
-    columns = _columns_in(header, rows[has_words_on_top and _start_with_numbers(rows[1:]) :], width)
-    doubts: list[str] = []
+    is_loose = reading.columns is not None or (not header and _has_some_weights(rows))
+    width = len(header) or _used_width(rows, is_loose)
+    columns, doubt = _columns_in(header, rows, width), None
     if reading.columns is not None:
         ends = _given_ends(reading.columns, header, top, width)
-    elif header:
-        ends = named_ends(header) or _chosen_ends(columns, doubts)
+    elif named := ends_by_name(header):
+        ends = named
     else:
-        _check_are_edges(rows, separator, reading.doubts)
-        if len(rows[0].cells) > MOST_COLUMNS:
-            cause = f"not an edge list, or one with over {MOST_COLUMNS} columns and no header; see {COLUMNS}"
-            raise top.fault(cause, separator)
-        ends = _chosen_ends(columns, doubts)
-    reading.edge_attributes |= _attributes(columns, ends)
-    weights = [column for column in columns[ends[1] + 1 :] if not (column.is_index or column.is_running)]
+        if not header:
+            _check_are_edges(rows, separator)
+        ends, doubt = _chosen_ends(columns, top.line)
+    is_numbered = not header and len(rows) > 1 and _start_with_numbers(rows[1:])
+    if is_numbered and width > 2 and reading.header is None and not any(map(is_number, top.cells[:2])):
+        raise top.fault(f"a header, as {HEADER} says, or an edge, as {NO_HEADER} says", separator)
     return Layout(
         separator,
         ends,
         width,
         header,
-        skipped=top.line - any(row.line == top.line for row in rows[:1]),
-        has_zeros=any(column.values & {0, "False", "FALSE"} for column in weights[:1]),
-        is_linked=_shared(columns[ends[0]], columns[ends[1]]) > 0,
-        doubts=doubts,
-        first=None if header else rows[0],
-        is_loose=not header and ends == (0, 1) and _is_loose(rows),
+        _attributes(columns, ends),
+        skipped=top.line - (not has_header),
+        first=None if header or reading.header is False else rows[0],
+        is_loose=is_loose,
         needs_numbers=separator == SPACES and not header and ends == (0, 1) and reading.columns is None,
+        doubt=doubt,
     )

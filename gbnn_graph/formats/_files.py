@@ -6,13 +6,13 @@ import io
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
-from typing import IO, Any
-
-import numpy as np
+from typing import IO, Any, cast
 
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph._support.files import replacing
 from gbnn_graph.errors import InputError, LossWarning
+from gbnn_graph.formats import _writing
+from gbnn_graph.formats._losses import guard_origin, note_origin
 from gbnn_graph.formats._registry import (
     EDGE_LISTS,
     format_named,
@@ -21,18 +21,39 @@ from gbnn_graph.formats._registry import (
     functions_of,
     told_by_name,
 )
-from gbnn_graph.formats._text import File, Reading, as_lines, as_utf8, content_of, first_few, name_of, packing
+from gbnn_graph.formats._text import (
+    File,
+    Reading,
+    as_label,
+    as_lines,
+    as_utf8,
+    content_of,
+    name_of,
+    packing,
+)
 from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
 from gbnn_graph.graph.internal import (
+    Labels,
     Parts,
     adjacency_of,
     by_attribute,
+    column_of,
     columns_of,
-    is_instance,
     labels_of,
     partition_of,
+    with_labels,
     with_parts,
 )
+
+_SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
+_TABLE_OPTIONS = {  # each with the formats that take it beside the edge lists
+    "columns": (),
+    "zero_edges": (),
+    "two_mode": ("matrix",),
+    "separator": ("matrix", "sif"),
+    "header": ("matrix", "sif"),
+    "skip": ("matrix", "sif"),
+}
 
 
 def _with_recorded_parts(graph: Graph, *, inner_edges: bool = False) -> Graph:
@@ -81,6 +102,33 @@ def _checked_columns(columns: object) -> tuple[Any, Any] | None:
     return first, second
 
 
+def _checked(reading: Reading) -> Reading:
+    """The user's options, as the readers take them."""
+    reading.columns = _checked_columns(reading.columns)
+    if reading.skip is not None:
+        reading.skip = whole_number("skip", reading.skip)
+    if (given := reading.separator) is not None:
+        reading.separator = _SEPARATORS.get(str(given).lower(), str(given))
+        if len(reading.separator) != 1 or reading.separator in '"\r\n' or not reading.separator.isascii():
+            raise InputError(
+                f"separator must be tab, space, or one ASCII character but a quote, not {given!r}"
+            )
+    for name in ("header", "two_mode", "zero_edges"):
+        if not isinstance(value := getattr(reading, name), bool | None):  # pandas' header=0 means True
+            raise InputError(f"{name} must be True, False or None, not {value!r}")
+    return reading
+
+
+def _has_table_options(reading: Reading, format: str) -> bool:
+    """Whether any option for tables is given. It raises for one that the format has no use for."""
+    given = [name for name in _TABLE_OPTIONS if getattr(reading, name) is not None]
+    for name in given:
+        if format not in (*EDGE_LISTS, *_TABLE_OPTIONS[name]):
+            verb = "are" if name == "columns" else "is"
+            raise InputError(f"{name} {verb} for an edge list, and the format of this file is {format}")
+    return bool(given)
+
+
 def _recoded(data: bytes, format: str, encoding: str) -> bytes:
     """What the reader of a format is given, which for text is UTF-8."""
     if format in ("dimacs-binary", "memory"):
@@ -106,8 +154,12 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
         encoding = "utf-8" if isinstance(file, io.TextIOBase) else reading.encoding
         format = format_of(data, by_suffix, given, encoding)
         data = _recoded(data, format, encoding)
-        if reading.columns is not None and format not in EDGE_LISTS:
-            raise InputError(f"columns are for an edge list, and the format of this file is {format}")
+        is_bare = (
+            format == "mtx" and "mtx" not in (given, by_suffix) and b"matrixmarket" not in data[:100].lower()
+        )
+        if is_bare and any(getattr(reading, name) is not None for name in _TABLE_OPTIONS):
+            format = "edgelist"  # whose first row only looked like the size of a matrix
+        is_table = _has_table_options(reading, format)
         if format == "memory":
             yield _memory_graph(io.BytesIO(data))
         elif several and format in ("graph6", "sparse6"):
@@ -115,18 +167,29 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
                 if line.strip():
                     with _blaming(f"line {number}"):
                         yield functions_of("graph6").read(line, reading)
-        elif given is None and format in (*EDGE_LISTS, "mtx") and by_suffix != "mtx":
+        elif given is None and not is_table and format in (*EDGE_LISTS, "mtx") and by_suffix != "mtx":
             from gbnn_graph.formats._edge_list import read_unmarked
 
             yield read_unmarked(data, reading, format, is_hinted=by_suffix == "metis")
         else:
             yield functions_of(format).read(data, reading)
-    for doubt in reading.doubts:
-        warnings.warn(f"{name}: {doubt}" if name else doubt, stacklevel=3)
+
+
+def _named_by(graph: Graph, attribute: str) -> Graph:
+    """The graph with the values of a vertex attribute as its labels."""
+    values = list(column_of(graph, attribute))
+    if None in values:
+        vertex = graph.vertices[values.index(None)]
+        raise InputError(f"labels={attribute!r}: the vertex {vertex!r} has no such attribute")
+    with _blaming(f"labels={attribute!r}"):
+        return with_labels(graph, Labels.checked(list(map(as_label, values))))
 
 
 def _finished(graph: Graph, reading: Reading, parts: Parts, complement: bool) -> Graph:
     """The graph with its parts, and its complement if that is wanted."""
+    if reading.labels is not None:
+        graph = _named_by(graph, reading.labels)
+        reading.dropped.append("the file's own labels")
     if parts is not None:
         return as_partite(graph, parts, complement=complement)
     graph = _with_recorded_parts(graph, inner_edges=complement)
@@ -144,6 +207,12 @@ def read(
     undirected: bool = False,
     columns: Sequence[str | int] | None = None,
     encoding: str = "utf-8",
+    separator: str | None = None,
+    header: bool | None = None,
+    skip: int | None = None,
+    two_mode: bool | None = None,
+    zero_edges: bool | None = None,
+    verbatim: bool = False,
     labels: str | None = None,
 ) -> Graph:
     """Read a graph from a file.
@@ -153,9 +222,9 @@ def read(
     path : path, or file open for reading
         It may be compressed with gzip, bzip2 or xz. A saved memory is read as its graph.
     format : str, optional
-        ``dimacs``, ``dimacs-binary``, ``graphml``, ``gml``, ``json``, ``edgelist``, ``csv``, ``tsv``,
-        ``matrix``, ``mtx``, ``metis``, ``pajek``, ``pace``, ``graph6``, ``sparse6`` or ``memory``. The
-        default is told from the suffix, and then from the content.
+        ``dimacs``, ``dimacs-binary``, ``graphml``, ``gexf``, ``gml``, ``json``, ``edgelist``, ``csv``,
+        ``tsv``, ``sif``, ``matrix``, ``mtx``, ``metis``, ``pajek``, ``pace``, ``graph6``, ``sparse6`` or
+        ``memory``. The default is told from the suffix, and then from the content.
     parts : optional
         As for `as_partite`. The default is the parts that the file records, if it does.
     complement : bool
@@ -165,22 +234,36 @@ def read(
     columns : pair of str or of int, optional
         The columns of an edge list that hold the ends: their names in the header, or their positions from 0.
         The default is told from the names and the contents.
+    encoding : str
+        Any that Python knows, such as ``cp1252``. A byte-order mark overrules it.
+    separator : str, optional
+        What divides the cells of an edge list, a matrix or SIF. A space stands for any white space.
+    header : bool, optional
+        Whether the first row names the columns.
+    skip : int, optional
+        How many lines to leave out at the top, comments included.
+    two_mode : bool, optional
+        Make a part of each column of ends, or of each side of a matrix. If both parts use one label, every
+        vertex is ``(0, label)`` or ``(1, label)``. False says that both columns name the same vertices.
+    zero_edges : bool, optional
+        Whether a row whose weight is 0 or False is an edge. It must be given if the other weights are all 1,
+        or if every pair has a row.
+    verbatim : bool
+        Take each end as a label, even one that looks like a missing value, a total or a second header.
+    labels : str, optional
+        The vertex attribute whose values name the vertices, in place of the file's identifiers.
 
     Returns
     -------
     Graph
         A `PartiteGraph` if `parts` is given, or if the file records parts and no edge lies inside one.
-        The labels are the file's. Self-loops, repeated edges and the attributes of edges are dropped.
-
-    Warns
-    -----
-    UserWarning
-        If the file can be read in two ways. The message says which was taken, and how to get the other.
+        It has the file's labels, self-loops and attributes. A table's other columns are edge attributes.
 
     Raises
     ------
     InputError
-        If the file is missing, damaged, cut short, directed or past a limit. It names the file and the place.
+        If the file is missing, damaged, cut short, directed or past a limit; or if it can be read in two
+        ways. The message names the file, the place, and the option for each reading.
 
     Examples
     --------
@@ -188,22 +271,36 @@ def read(
     >>> read(io.StringIO("p edge 4 2\\ne 1 3\\ne 2 4\\n"), parts=2, complement=True).edges()
     [(1, 4), (2, 3)]
     """
-    reading = Reading(bool(undirected), _checked_columns(columns), encoding, labels=labels)
+    reading = _checked(
+        Reading(
+            bool(undirected),
+            cast(Any, columns),
+            encoding,
+            separator,
+            header,
+            skip,
+            two_mode,
+            zero_edges,
+            verbatim,
+            labels,
+        )
+    )
     (graph,) = _parsed(path, format, reading, several=False)
-    return _finished(graph, reading, parts, complement)
+    graph = _finished(graph, reading, parts, complement)
+    dropped = (
+        reading.dropped
+        + ["the lines that were skipped"] * bool(skip)
+        + ["the direction of the arcs"] * bool(undirected)
+    )
+    note_origin(graph, name_of(path, "read"), dropped)
+    return graph
 
 
 def read_all(
-    path: File,
-    *,
-    format: str | None = None,
-    parts: Parts = None,
-    complement: bool = False,
-    undirected: bool = False,
-    columns: Sequence[str | int] | None = None,
+    path: File, *, format: str | None = None, parts: Parts = None, complement: bool = False, **options: Any
 ) -> Iterator[Graph]:
     """As `read`, but lazily give every graph of a graph6 or sparse6 file, and the one graph of any other."""
-    reading = Reading(bool(undirected), _checked_columns(columns))
+    reading = _checked(Reading(**options))
     for graph in _parsed(path, format, reading, several=True):
         yield _finished(graph, reading, parts, complement)
 
@@ -216,22 +313,6 @@ def _to_open_file(file: IO[Any], format: str, pieces: Iterable[bytes]) -> None:
         file.write(piece.decode() if takes_text else piece)
 
 
-def _edge_attributes(G: Any, graph: Graph) -> list[Any]:
-    """The names of what the edges of `G` have, which its `graph` lacks."""
-    names: set[Any] = set(graph.edge_attribute_names)
-    if is_instance(G, "networkx", "Graph"):
-        for _, neighbors in G.adjacency():
-            for attributes in filter(None, neighbors.values()):
-                names.update(*attributes.values() if G.is_multigraph() else [attributes])
-    elif is_instance(G, "igraph", "Graph"):
-        names.update(G.es.attribute_names() if G.ecount() else ())
-    elif hasattr(G, "shape"):
-        entries = np.asarray(np.ma.filled(G.tocoo().data if hasattr(G, "tocoo") else G, 0))
-        if entries.dtype.kind in "iufc" and ((entries != 0) & (entries != 1)).any():
-            names.add("weight")
-    return sorted(names, key=str)
-
-
 def write(G: Any, path: File, *, format: str | None = None, strict: bool = False) -> None:
     """Write a graph to a file. The same graph always gives the same bytes.
 
@@ -242,23 +323,22 @@ def write(G: Any, path: File, *, format: str | None = None, strict: bool = False
         A path is replaced whole or not at all, and is compressed if it ends in ``.gz``, ``.bz2`` or ``.xz``.
         An open file is neither compressed nor closed.
     format : str, optional
-        ``dimacs``, ``dimacs-binary``, ``graphml``, ``gml``, ``json``, ``edgelist``, ``csv``, ``tsv``,
-        ``matrix``, ``mtx``, ``metis``, ``pajek``, ``pace``, ``graph6``, ``sparse6`` or ``dot``. The
-        default is told from the suffix.
+        ``dimacs``, ``dimacs-binary``, ``graphml``, ``gexf``, ``gml``, ``json``, ``edgelist``, ``csv``,
+        ``tsv``, ``sif``, ``matrix``, ``mtx``, ``metis``, ``pajek``, ``pace``, ``graph6``, ``sparse6`` or
+        ``dot``. The default is told from the suffix.
     strict : bool
-        Raise, and write nothing, if labels, parts or vertex attributes would be lost. The loss of the
-        attributes of edges is a warning even then.
+        Raise, and write nothing, if anything would be lost.
 
     Warns
     -----
     LossWarning
-        If the format cannot hold the labels, the parts or a vertex attribute; or if the edges have
-        attributes, or had some in the file that the graph was read from. The shape is always kept.
+        If the format cannot hold the labels, the parts, the self-loops or an attribute.
 
     Raises
     ------
     InputError
-        If the format is unknown, the graph is past its limit, or the path cannot be written.
+        If the format is unknown, the graph is past its limit, or the path cannot be written; or if the graph
+        was read from that path, and something would be lost.
 
     Examples
     --------
@@ -274,14 +354,15 @@ def write(G: Any, path: File, *, format: str | None = None, strict: bool = False
     lost: list[str] = []
     graph = as_graph(G)
     pieces = functions_of(format).write(_with_recorded_parts(graph), lost)
-    messages = [f"the format {format} cannot hold {'; nor '.join(lost)}"] if lost else []
-    if messages and strict:
-        raise InputError(messages[0])
-    tells_its_own_losses = format in ("graphml", "gexf", "gml", "json", "dot", "mtx", "pajek")
-    if not tells_its_own_losses and (names := _edge_attributes(G, graph)):
-        messages.append(f"the attributes of edges are not written ({first_few(names)})")
-    if messages:
-        warnings.warn("; and ".join(messages), LossWarning, stacklevel=2)
+    if format not in ("graphml", "gexf", "gml", "json", "dot"):
+        _writing.graph_attributes(graph, lost, lambda name: False, list)
+    if isinstance(path, str | os.PathLike):
+        guard_origin(graph, name, lost)
+    if lost:
+        message = f"the format {format} cannot hold {'; nor '.join(lost)}"
+        if strict:
+            raise InputError(message)
+        warnings.warn(message, LossWarning, stacklevel=2)
     if not isinstance(path, str | os.PathLike):
         return _to_open_file(path, format, pieces)
     with replacing(name) as file, packing(file, told_by_name(name)[1]) as stream:

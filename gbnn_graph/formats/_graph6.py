@@ -9,10 +9,19 @@ from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph._support.interrupts import interruptible
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
+from gbnn_graph.formats._losses import report_edges_lost
 from gbnn_graph.formats._text import Reading, as_lines, joined
 from gbnn_graph.formats._triangle import below_diagonal, from_lower_rows, lower_rows
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import Labels, adjacency_of, assemble, check_size, from_pairs
+from gbnn_graph.graph.internal import (
+    Labels,
+    adjacency_of,
+    assemble,
+    check_size,
+    from_pairs,
+    loops_of,
+    with_edge_data,
+)
 
 _ZERO, _FULL = ord("?"), 63
 
@@ -89,6 +98,7 @@ def read(data: bytes, reading: Reading) -> Graph:
 
 def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     _writing.shape_only(graph, lost, first=0)
+    report_edges_lost(graph, lost, has_loops=False)
     body = (_to_text(flags[below_diagonal(rows)]) for rows, flags in lower_rows(adjacency_of(graph)))
     return chain([_order_text(len(graph))], body, [b"\n"])
 
@@ -129,13 +139,15 @@ def read_sparse6(data: bytes, reading: Reading) -> Graph:
         raise InputError("sparse6 starts with ':'")
     order, body = _order_and_body(line[1:])
     pairs = joined(list(_pairs(body, order)))
-    return assemble(Labels(range(order)), from_pairs(order, *pairs), {})
+    return with_edge_data(
+        assemble(Labels(range(order)), from_pairs(order, *pairs), {}), pairs[0], pairs[1], {}
+    )
 
 
 def _steps(graph: Graph) -> tuple[Indices, int]:
     """Each step as one number, with b as its highest bit; and the vertex on which they end."""
     u, v = adjacency_of(graph).pairs()
-    arcs = np.sort(v << 32 | u)
+    arcs = np.sort(np.append(v << 32 | u, loops_of(graph) << 32 | loops_of(graph)))
     u, v, b = arcs & 0xFFFFFFFF, arcs >> 32, 1 << _bits_of_x(len(graph))
     gaps = np.diff(v, prepend=0)
     jumps = np.flatnonzero(gaps > 1)
@@ -158,4 +170,5 @@ def _sparse6_text(graph: Graph) -> Iterator[bytes]:
 
 def write_sparse6(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     _writing.shape_only(graph, lost, first=0)
+    report_edges_lost(graph, lost, has_loops=True)
     return _sparse6_text(graph)

@@ -14,7 +14,8 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
-from gbnn_graph.formats._text import Reading, as_lines, blocks, decoded, joined, line_at, line_error
+from gbnn_graph.formats._losses import report_edges_lost
+from gbnn_graph.formats._text import Reading, as_lines, blocks, joined, line_at, line_error, number_of
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph.internal import (
     Columns,
@@ -24,6 +25,7 @@ from gbnn_graph.graph.internal import (
     check_size,
     from_pairs,
     proper_edges,
+    with_edge_data,
 )
 
 _TOP = re.compile(rb"(?:\s*+[%#].*+)*+\s*+(.*)\n?")
@@ -41,9 +43,9 @@ class _MetisHeader(NamedTuple):
 
 def _header(text: bytes) -> _MetisHeader:
     top: Any = _TOP.match(text)
-    line, found = line_at(text, top.start(1)), _HEADER.fullmatch(decoded(top[1]))
+    line, found = line_at(text, top.start(1)), _HEADER.fullmatch(top[1].decode())
     if found is None:
-        raise line_error(line, "expected the header of METIS, 'VERTICES EDGES [FMT [NCON]]'", decoded(top[1]))
+        raise line_error(line, "expected the header of METIS, 'VERTICES EDGES [FMT [NCON]]'", top[1].decode())
     order, edges = int(found[1]), int(found[2])
     check_size(order, edges)
     has_size, has_weights, has_edge_weights = map(int, (found[3] or "").zfill(3))
@@ -53,8 +55,8 @@ def _header(text: bytes) -> _MetisHeader:
     )
 
 
-def _lines(text: bytes, header: _MetisHeader) -> Iterator[tuple[Array, Array]]:
-    """For each block, its arcs in an array (2, arcs), and its leading numbers in one (names, rows)."""
+def _lines(text: bytes, header: _MetisHeader) -> Iterator[tuple[Array, Array, list[str]]]:
+    """For each block, its arcs in an array (2, arcs), its leading numbers in one (names, rows), and its weights."""
     lead, comments = len(header.names), 0
     for block in blocks(text, header.line + 1, start=header.end):
         rows = block.uncommented()
@@ -69,14 +71,19 @@ def _lines(text: bytes, header: _MetisHeader) -> Iterator[tuple[Array, Array]]:
             leading[at], valid = block.integers(rows, at)
             block.require(rows, valid, f"expected a whole number as the {header.names[at]}")
         targets = block.vertex_lists(rows, lead, degrees, header.order, header.step)
-        yield np.array([vertices.repeat(degrees), targets], np.int32), leading
+        weights = (
+            []
+            if header.step == 1
+            else [word for row in rows for word in block.text(row).split()[lead + 1 :: 2]]
+        )
+        yield np.array([vertices.repeat(degrees), targets], np.int32), leading, weights
 
 
 def read(data: bytes, reading: Reading) -> Graph:
     text = as_lines(data, any_length=True)
     header = _header(text)
     blocks = list(_lines(text, header))
-    arcs = joined([arcs for arcs, _ in blocks])
+    arcs = joined([arcs for arcs, _, _ in blocks])
     u, v = arcs
     # A loop is listed once. Some writers declare the arcs, and a directed file has only those.
     if 2 * header.edges not in (len(u), len(u) + np.count_nonzero(u == v), 2 * len(u)):
@@ -91,14 +98,24 @@ def read(data: bytes, reading: Reading) -> Graph:
         )
     columns: Columns = {}
     for at, name in enumerate(header.names):
-        columns[name] = list(chain.from_iterable(leading[at].tolist() for _, leading in blocks))
+        columns[name] = list(chain.from_iterable(leading[at].tolist() for _, leading, _ in blocks))
         if len(columns[name]) < header.order:
             raise InputError(f"{header.order} vertices declared, {len(columns[name])} found with a {name}")
-    if header.step == 2 and len(u):
-        reading.edge_attributes.add("weight")
-    if not reading.undirected:  # each edge is there twice
-        u, v = u[u < v], v[u < v]
-    return assemble(Labels(range(1, header.order + 1)), from_pairs(header.order, u, v), columns)
+    graph = assemble(
+        Labels(range(1, header.order + 1)), from_pairs(header.order, *_once(arcs, reading)), columns
+    )
+    words = list(chain.from_iterable(weights for _, _, weights in blocks))
+    try:
+        weights = list(map({word: number_of(word) for word in set(words)}.get, words))
+    except ValueError as error:
+        raise InputError(f"expected a number as the weight of each edge ({error})") from None
+    return with_edge_data(graph, u, v, {"weight": weights} if weights else {})
+
+
+def _once(arcs: Array, reading: Reading) -> tuple[Array, Array]:
+    """The ends of the edges. An undirected file lists each twice."""
+    u, v = arcs
+    return (u, v) if reading.undirected else (u[u < v], v[u < v])
 
 
 def _weight(value: Any) -> int:
@@ -115,6 +132,7 @@ def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
         return whole
 
     _writing.numbered(graph, 1, lost)
+    report_edges_lost(graph, lost, has_loops=False)
     if isinstance(graph, PartiteGraph):
         lost.append("the parts")
     weights = _writing.columns(graph, lost, lambda name: name == "weight", all_weights).get("weight")

@@ -30,6 +30,7 @@ _SUFFIXES = {
     "metis": (".graph", ".metis"),
     "pajek": (".net",),
     "pace": (".gr",),
+    "sif": (".sif",),
     "matrix": (),
     "graph6": (".g6", ".graph6"),
     "sparse6": (".s6", ".sparse6"),

@@ -1,18 +1,31 @@
 """Rows and cells: the syntax of CSV, for edge lists, matrices and a memory's tables alike."""
 
+import csv
 import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
-from itertools import islice
-from typing import NamedTuple
+from itertools import chain, islice
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._support.text import to_cell
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
-from gbnn_graph.formats._text import decoded, label_of, line_error
+from gbnn_graph.formats._text import Reading, label_of, line_error, number_of
 from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import named_ends, plain_name
+from gbnn_graph.graph.internal import (
+    EdgeTable,
+    Labels,
+    Partition,
+    assemble_partite,
+    from_pairs,
+    named_ends,
+    plain_name,
+    with_edge_data,
+)
 
 SPACES = " "  # as a separator, any run of spaces and tabs
 SEPARATOR_LINE = re.compile(r'(?i)"?sep=(.)"?[,;\t ]*\n')  # a first line for Excel
@@ -42,14 +55,17 @@ def is_number(field: str) -> bool:
     return _NUMBER.fullmatch(field) is not None
 
 
-def _field_pattern(separator: str, quote: str) -> re.Pattern[str]:
-    """Groups: a quoted field's content, or a bare field; and then the line's end, if it comes next."""
-    mark, q = re.escape(separator), re.escape(quote)
-    pad = rf"[^\S\n{mark}]*+"
-    bare, between = rf"[^\n{mark}]*+", mark
+def _quoted_row(line: str, more: Iterator[str], separator: str, quote: str) -> tuple[list[str], int]:
+    """The fields of the row that starts with a line, and how many lines it takes. Raises `csv.Error`."""
     if separator == SPACES:
-        pad, bare, between = r"[^\S\n]*", r"\S*+", r"[^\S\n]+"
-    return re.compile(rf"{pad}(?:{q}((?:[^{q}]++|{q}{q})*+){q}|(?![{q} ])({bare})){pad}(?:(\n)|{between})")
+        line = re.sub(rf"({quote}[^{quote}]*{quote})|\s+", lambda found: found[1] or " ", line.strip()) + "\n"
+    elif f"{quote} " in line or "\t" in line:  # csv takes no padding after a closing quote
+        pad, mark = rf"[^\S\n{re.escape(separator)}]*", re.escape(separator)
+        line = re.sub(rf"(?:^|(?<={mark})){pad}((?:{quote}[^{quote}]*{quote})+){pad}", r"\1", line)
+    reader = csv.reader(
+        chain([line], more), delimiter=separator, quotechar=quote, skipinitialspace=True, strict=True
+    )
+    return next(reader), reader.line_num
 
 
 def split_rows(
@@ -67,30 +83,24 @@ def split_rows(
     The text ends in a line feed, and its first line has the number `line`. A line that starts with one of
     `comments` is left out. `advice` ends the message about a stray quote.
     """
-    field, start = _field_pattern(separator, quote or '"'), 0
     mark = None if separator == SPACES else separator
-    while start < len(text):
-        end = text.index("\n", start) + 1
-        content, lines = text[start:end], 1
+    contents = (found[0] for found in re.finditer(r".*\n", text))
+    for content in contents:
+        lines = 1
         if comments and content.lstrip().startswith(comments):
             fields = []
         elif not quote or quote not in content:
             fields = content.split(mark)
         else:
-            fields, end, last = [], start, None
-            while not last:
-                found = field.match(text, end)
-                if found is None:
-                    cause = f"the quotes do not enclose a whole cell{advice}"
-                    raise line_error(line, cause, text[end : text.index("\n", end)])
-                inside, bare, last = found.groups()
-                fields.append(bare if inside is None else inside.replace(quote * 2, quote))
-                end = found.end()
-            lines = text.count("\n", start, end)
+            try:
+                fields, lines = _quoted_row(content, contents, separator, quote)
+            except csv.Error as error:
+                cause = f"the quotes do not enclose a whole cell{advice}"
+                raise line_error(line, str(error) if "limit" in str(error) else cause, content) from None
         cells = list(map(clean, fields))
         if any(cells):
             yield Row(line, cells)
-        line, start = line + lines, end
+        line += lines
 
 
 def as_field(text: str, *, quoted: bool = False) -> str:
@@ -127,6 +137,8 @@ class Sample(NamedTuple):
 
 def edge_rows(text: str, separator: str) -> Iterator[Row]:
     """The rows that are neither blank nor comments."""
+    if "{'" in text and '"' in text:  # the quotes in networkx's dictionary are Python's
+        text = re.sub(r"(?m)(?<=[ \t,;|])\{'.*\}$", "{}", text)
     rows = split_rows(text, separator, comments=("#", "%", ",,\n", ";;\n", ",\n", ";\n"))
     if separator != "\t":
         return rows
@@ -135,7 +147,9 @@ def edge_rows(text: str, separator: str) -> Iterator[Row]:
 
 
 def _at_spaces(row: Row) -> Row:
-    return next(split_rows(row.cells[0] + "\n", SPACES, line=row.line), row)
+    """The row split at its spaces, unless it reads as a title."""
+    split = next(split_rows(row.cells[0] + "\n", SPACES, line=row.line), row)
+    return split if len(split.cells) == 2 or is_number(split.cells[0]) or is_number(split.cells[-1]) else row
 
 
 def without_extras(cells: list[str], separator: str) -> list[str]:
@@ -151,6 +165,8 @@ def without_extras(cells: list[str], separator: str) -> list[str]:
 
 def _separator(text: str) -> str:
     """The separator that most of the first rows have."""
+    if plainest := re.match(r"\s*source([,;\t])target\b", text):
+        return plainest[1]
     text = re.sub(r'(?<=[,;\t])"[^"]*+"', '""', text[: 1 << 16])  # a cell in quotes may span lines
     lines = islice(re.finditer(r"(?m)^[^\S\n]*+(?![#%]|[,; \t]*+$).+", text), 50)
     # Not in quotes, in the dictionary that networkx appends, in a comment, or after two numbers and a space.
@@ -170,12 +186,12 @@ def _top_comments(text: bytes) -> re.Match[bytes]:
     return re.match(rb"(\s*+[#%].*+)*+", text)  # type: ignore[return-value]
 
 
-def sample_of(text: bytes) -> Sample:
+def sample_of(text: bytes, reading: Reading) -> Sample:
     start = _top_comments(text).end()
-    top = decoded(text[:start])
-    head = decoded(text[start : text.find(b"\n", start + _HEAD) + 1 or None]) + "\n"
+    top = text[:start].decode()
+    head = text[start : text.find(b"\n", start + _HEAD) + 1 or None].decode() + "\n"
     told = SEPARATOR_LINE.match(head)
-    separator = told[1] if told else _separator(head)
+    separator = reading.separator or (told[1] if told else _separator(head))
     rows: list[Row] = []
     try:
         rows.extend(islice(edge_rows("\n" * top.count("\n") + head, separator), bool(told), SAMPLE_ROWS))
@@ -191,6 +207,7 @@ def sample_of(text: bytes) -> Sample:
 
 
 GUARDED = "gbnn_guarded"  # names an empty column, in a table whose labels are guarded against spreadsheets
+EXACT = "gbnn_exact"  # likewise, in one that would raise a doubt and is to be read as it stands
 MISSING = frozenset({"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None"})
 
 # As pandas, R and its readr name the column of row numbers, also after one more round through a file.
@@ -199,16 +216,18 @@ _IDENTIFIER = re.compile(r"id|x|1|no|nr|n|num|number|key|idx|eid")  # of an edge
 _ATTRIBUTE = re.compile(
     r"(edge)?(weights?|value|score|cost|count|distance|length|capacity|strength|rating|sign|amount|duration"
     r"|frequency|similarity|time|timestamp|date|year|type|kind|label|relation|relationship|interaction|notes?"
-    r"|comment|colou?r)|w|gbnnguarded"
+    r"|comment|colou?r)|w|gbnnguarded|gbnnexact|connected|linked"
 )
 _OPPOSITES = {
     frozenset(pair.split("/"))
     for pair in re.findall(
         r"\S+",
         "0/1 1/2 a/b u/v i/j x/y s/t from/to source/target src/dst src/tgt left/right head/tail first/second "
-        "sender/receiver sender/recipient parent/child origin/destination ego/alter",
+        "sender/receiver sender/recipient parent/child origin/destination ego/alter who/whom "
+        "start/end desde/hasta origen/destino von/nach quelle/ziel bait/prey",
     )
 }
+_PEERS = re.compile(r"friend|neighbo|partner|contact|colleague|coauthor|peer|other|follow")
 _DIGITS = re.compile(r"\d+")
 _LETTERS_OF_ENDS = (["u", "v"], ["i", "j"], ["x", "y"], ["s", "t"])
 
@@ -244,6 +263,24 @@ def are_paired(first: str, second: str, names: Collection[str] = ()) -> bool:
     if len(one) != len(other) or len(differences) != 1 or differences[0] not in _OPPOSITES:
         return False
     return list(map(_stem, names)).count(_stem(first)) < 3
+
+
+def are_of_one_kind(first: str, second: str) -> bool:
+    """Whether the names of two columns show that both hold the same kind of thing.
+
+    >>> are_of_one_kind("follower", "followee"), are_of_one_kind("user_id", "movie_id")
+    (True, False)
+    """
+    one, other = (plain_name(name).removesuffix("id") for name in (first, second))
+    if are_paired(first, second) or _stem(one) == _stem(other) or one[:3] == other[:3]:
+        return True
+    return max(len(one), len(other)) < 2 or _PEERS.search(f"{one} {other}") is not None
+
+
+def is_simple(first: Sequence[object], second: Sequence[object]) -> bool:
+    """Whether two columns, as the ends of edges, give no loop and no edge twice."""
+    edges = {frozenset(edge) for edge in zip(first, second, strict=True)}
+    return len(edges) == len(first) and all(len(edge) == 2 for edge in edges)
 
 
 def _look_like_labels(words: Sequence[str], labels: Collection[str]) -> bool:
@@ -288,23 +325,84 @@ def vertex_words(graph: Graph, clean: Callable[[str], str], lost: list[str]) -> 
     return words
 
 
-def _one_line(text: str) -> str:
+def one_line(text: str) -> str:
     return "".join(letter if letter.isprintable() else "_" for letter in text).strip()
 
 
-def table_fields(graph: Graph, lost: list[str]) -> tuple[list[str], bool]:
-    """A field for each vertex; and whether they are guarded, since a spreadsheet would run one of them."""
-    words = vertex_words(graph, _one_line, lost)
-    guarded = [word if is_number(word) else to_cell(word) for word in words]
+def in_every_row(table: EdgeTable, name: str, gap: Any) -> list[Any]:
+    """An attribute of the edges, with `gap` in the rows that have no value."""
+    rows, values = table.columns.get(name, ([], []))
+    column = np.full(len(table.u), gap, object)
+    column[rows] = values
+    return column.tolist()
+
+
+def cells_of(values: Iterable[Any], separator: str) -> list[str]:
+    """The values of an attribute as cells. Raises `Unwritable`, unless `values_of` gives them back."""
+    plain = list(map(_writing.scalar, values))
+    cells = list(map(str, plain))
+    back = values_of([cell.strip() for cell in cells], decimal_comma=separator != ",")
+    is_same = all(a == b or (a != a and b is None) for a, b in zip(plain, back, strict=True))
+    if not is_same or not "".join(cells).replace("\n", "").replace("\t", "").isprintable():
+        raise _writing.Unwritable
+    return cells
+
+
+def as_fields(columns: Sequence[Sequence[str]]) -> tuple[list[list[str]], bool]:
+    """Words as fields; and whether they are guarded, since a spreadsheet would run one of them."""
+    words = dict.fromkeys(chain.from_iterable(columns))
+    guarded = {word: new for word in words if (new := to_cell(word)) != word and not is_number(word)}
     # An apostrophe of a label's own needs a guard only among others, to be told from theirs.
-    is_guarded = any(new != word and word[0] != "'" for new, word in zip(guarded, words, strict=True))
-    fields = [
-        as_field(word, quoted=not _PLAIN.fullmatch(word)) for word in (guarded if is_guarded else words)
-    ]
-    return fields, is_guarded
+    is_guarded = any(word[0] != "'" for word in guarded)
+    fields = {}
+    for word in words:
+        text = guarded.get(word, word) if is_guarded else word
+        fields[word] = as_field(text, quoted=bool(text) and not _PLAIN.fullmatch(text))
+    return [list(map(fields.__getitem__, column)) for column in columns], is_guarded
 
 
-_POINTED = re.compile(r"-?[0-9]+\.(0+|[0-9]+[eE]\+[0-9]{1,2})")
+# Cells as labels and as values.
+
+
+def two_mode_graph(
+    left: Sequence[Any], right: Sequence[Any], u: Indices, v: Indices, columns: dict[str, Any]
+) -> Graph:
+    """Two parts, with edges from positions in one to those in the other.
+
+    If both use a label, as KONECT's do, every vertex is (0 or 1, its label).
+    """
+    labels = [*left, *right]
+    if not set(left).isdisjoint(right):
+        labels = [(part, label) for part, side in enumerate((left, right)) for label in side]
+    v = v + len(left)
+    partition = Partition.of_sizes(range(2), [len(left), len(right)])
+    graph = assemble_partite(Labels.checked(labels), from_pairs(len(labels), u, v), {}, partition)
+    return with_edge_data(graph, u, v, columns)
+
+
+_VALUE = re.compile(
+    r"-?((0|[1-9][0-9]*)?\.[0-9]+|0|[1-9][0-9]*)([eE][-+][0-9]{1,3})?|-?inf"
+)  # and no code, as 007 is
+
+
+def values_of(cells: Sequence[str], *, decimal_comma: bool) -> list[Any]:
+    """A column as numbers or as Booleans, if all its cells are those or missing; and else as text."""
+    meanings: dict[str, Any]
+    distinct = set(cells).difference([""])
+    spelled = {cell: cell for cell in distinct - MISSING}
+    # 1,234 may be a thousand, so it stays text unless another cell shows that the comma is a point.
+    if decimal_comma and any(re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", cell) for cell in spelled):
+        spelled = {cell: cell.replace(",", ".") for cell in spelled}
+    if spelled and all(map(_VALUE.fullmatch, spelled.values())):
+        meanings = {cell: number_of(word) for cell, word in spelled.items()}
+    elif spelled and {cell.lower() for cell in spelled} <= {"true", "false"}:
+        meanings = {cell: cell.lower() == "true" for cell in spelled}
+    else:
+        meanings = {cell: cell for cell in distinct}
+    return list(map(meanings.get, cells))
+
+
+_POINTED = re.compile(r"-?[0-9]+(\.0+|(\.[0-9]+)?[eE]\+[0-9]{1,2})")
 
 
 def without_point(word: str) -> str:

@@ -24,6 +24,13 @@ from gbnn_graph.errors import InputError
 UNDIRECTED = "--undirected (undirected=True)"
 COLUMNS = "--columns A,B (columns=)"
 ENCODING = "--encoding (encoding=)"
+HEADER, NO_HEADER = "--header (header=True)", "--no-header (header=False)"
+TWO_MODE, ONE_MODE = "--two-mode (two_mode=True)", "--one-mode (two_mode=False)"
+VERBATIM = "--verbatim (verbatim=True)"
+
+
+def skip_option(lines: int) -> str:
+    return f"--skip {lines} (skip={lines})"
 
 
 @dataclass
@@ -37,9 +44,10 @@ class Reading:
     header: bool | None = None
     skip: int | None = None
     two_mode: bool | None = None
+    zero_edges: bool | None = None
+    verbatim: bool = False
     labels: str | None = None  # the vertex attribute that names the vertices; `gbnn_graph.read` applies it
-    doubts: list[str] = field(default_factory=list)  # each becomes a warning
-    edge_attributes: set[str] = field(default_factory=set)  # the names of those that were dropped
+    dropped: list[str] = field(default_factory=list)  # what the file has and the graph does not
 
     def directed(self, sign: str) -> None:
         """Refuse a graph that is directed, as `sign` shows, unless its arcs are to be read as edges."""
@@ -177,8 +185,8 @@ def decoded(data: bytes, encoding: str = "utf-8", errors: str = "strict") -> str
         line = len(re.findall(r"\r\n?|\n", above)) + 1
         raise InputError(
             f"line {line}: the byte {error.object[error.start]:#04x} is not "
-            f"{error.encoding.replace('charmap', encoding)}; name the file's encoding with {ENCODING}, such as "
-            "cp1252, cp1251 or shift-jis, or save all of it as UTF-8"
+            f"{error.encoding.replace('charmap', encoding)}; name the file's encoding with {ENCODING}, "
+            "such as cp1252, cp1251 or shift-jis, or save all of it as UTF-8"
         ) from None
 
 
@@ -203,8 +211,8 @@ def as_lines(data: bytes, *, any_length: bool = False) -> bytes:
         data = data.translate(None, b"\r") if both else data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     if (at := data.find(b"\0")) >= 0:
         raise InputError(
-            f"line {line_at(data, at)}: a zero byte; the file is damaged, or is not text, or is UTF-16 with no "
-            f"byte-order mark, which {ENCODING} reads as utf-16-le or utf-16-be"
+            f"line {line_at(data, at)}: a zero byte; the file is damaged, or is not text, or is UTF-16 "
+            f"with no byte-order mark, which {ENCODING} reads as utf-16-le or utf-16-be"
         )
     start = 0  # of a line; each step goes to the last line that starts within the limit
     while not any_length and len(data) - start > _MAX_LINE:
@@ -214,6 +222,14 @@ def as_lines(data: bytes, *, any_length: bool = False) -> bytes:
             )
         start = end + 1
     return data
+
+
+def skipped(text: bytes, lines: int | None) -> bytes:
+    """The text with its first lines blank, so that the others keep their numbers."""
+    if not lines:
+        return text
+    *above, rest = text.split(b"\n", min(lines, len(text)))
+    return b"\n" * len(above) + rest if len(above) == lines else b""
 
 
 # Single words as labels and numbers, and the messages that quote them.
@@ -292,12 +308,18 @@ _MARGIN = b" " * 32  # so that a fixed-width window round a word never leaves th
 _MAX_DIGITS = 18  # any such number fits in int64
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([(1 << 64) - (1 << 8 * (8 - kept)) for kept in range(9)], np.uint64)
+_SCALES = 10.0 ** np.array([7, 6, 5, 4, 3, 2, 1, 0, 0])  # by the byte that holds the point; last, for none
+_PLAIN_NUMBERS = re.compile(rb"(-?(0|[1-9]\d{0,14})(\.\d++)?([eE][-+]\d{1,3})?(\n|\Z))++(?<!\n)")
 _POWERS = 10 ** np.arange(_MAX_DIGITS + 1)
 
 
 def _eight_digits(windows: Array, lengths: Indices) -> tuple[Indices, Flags]:
     """The numbers in the last `lengths` bytes of eight-byte windows, and whether those bytes are digits."""
-    digits = (windows ^ ord("0") * _EACH_BYTE) & _LAST_BYTES.take(lengths, mode="clip")
+    return _digits_value((windows ^ ord("0") * _EACH_BYTE) & _LAST_BYTES.take(lengths, mode="clip"))
+
+
+def _digits_value(digits: Array) -> tuple[Indices, Flags]:
+    """The numbers whose eight digits are the bytes of each item, and whether all those are below ten."""
     valid = (digits | digits + 6 * _EACH_BYTE) & 0xF0 * _EACH_BYTE == 0
     twos = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF
     fours = (twos * 100 + (twos >> 16)) & 0x0000FFFF0000FFFF
@@ -404,13 +426,40 @@ class Block:
             valid &= also
         return values, valid & (lengths > 0) & (lengths <= _MAX_DIGITS)
 
-    def equals(self, rows: Indices, column: int, word: bytes) -> Flags:
-        """Whether a word of each row is this one of small letters, in any case, and perhaps in quotes."""
+    def numbers(self, rows: Indices, column: int) -> Array | None:
+        """A word of each row as integers, or else as floats; or None, unless all are plainly numbers."""
         ends, lengths = self._span(rows, column)
-        is_quoted = self._bytes[ends - 1] == ord('"')
-        letters = self._windows(f"S{len(word)}")[ends - is_quoted - len(word)]
-        lowered = (letters.view(np.uint8) | LOWER_CASE).view(letters.dtype)
-        return (lowered == word) & (lengths - 2 * is_quoted == len(word))
+        if not len(rows):
+            return np.zeros(0, np.int64)
+        if (
+            0 < lengths.min() <= lengths.max() <= 8
+            and (found := self._short_numbers(ends, lengths)) is not None
+        ):
+            return found
+        words = b"\n".join(self.words(rows, column))
+        if not _PLAIN_NUMBERS.fullmatch(words):
+            return None
+        return np.array(words.split()).astype(np.float64 if re.search(rb"[.eE]", words) else np.int64)
+
+    def _short_numbers(self, ends: Indices, lengths: Indices) -> Array | None:
+        """Words of up to eight bytes, if all are digits with at most one point, and none is a code like 007."""
+        digits = (self._windows("<u8")[ends - 8] ^ ord("0") * _EACH_BYTE) & _LAST_BYTES.take(lengths)
+        point = (digits & 0x10 * _EACH_BYTE) >> 4  # the lowest bit of each byte that may be a point
+        starts = ends - lengths
+        is_padded = (self._bytes.take(starts) == ord("0")) & (self._bytes.take(starts + 1) >= ord("0"))
+        if (is_padded & (lengths > 1)).any():
+            return None
+        has_points = point.any()
+        if has_points:
+            is_odd = (digits & point * 0xFF != point * (ord(".") ^ ord("0"))) | (point & point - 1 != 0)
+            if is_odd.any() or ((lengths == 1) & (point != 0)).any():
+                return None
+            before = np.maximum(point, 1) - 1  # the bytes before the point, which move up into its place
+            digits = digits & ~(before | point * 0xFF) | (digits & before) << 8
+        values, valid = _digits_value(digits)
+        if not valid.all():
+            return None
+        return values / _SCALES.take(np.bitwise_count(point - 1) >> 3) if has_points else values
 
     def reals(self, rows: Indices, column: int) -> Array:
         """A word of each row as a float, or NaN where it is missing or no number."""

@@ -126,6 +126,15 @@ def with_parts(graph: Graph, partition: Partition | None) -> Graph:
     return assemble_partite(graph._labels, graph._adjacency, graph._columns, partition)._keep_from(graph)
 
 
+def with_labels(graph: Graph, labels: Labels) -> Graph:
+    """The same graph, whose vertices have other labels."""
+    pieces = labels, graph._adjacency, graph._columns
+    made = (
+        assemble_partite(*pieces, graph._partition) if isinstance(graph, PartiteGraph) else assemble(*pieces)
+    )
+    return made._keep_from(graph)
+
+
 def bare(graph: Graph, first: int = 0, weights: Array | None = None) -> Any:
     """The same graph numbered from `first`, without labels, names and attributes, which might not pickle.
 

@@ -33,19 +33,18 @@ def parse(text, **options):
 
 
 def heard(text, name="", **options):
-    """The graph, or None if it is refused; and all that was said. `name` is that of the file."""
+    """The graph and "", or None and the refusal. A reader never warns. `name` is that of the file."""
     file = io.BytesIO(text if isinstance(text, bytes) else text.replace(" / ", "\n").encode())
     file.name = name
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
+    with warnings.catch_warnings(action="error"):
         try:
-            return gg.read(file, **options), " ".join(str(warning.message) for warning in caught)
+            return gg.read(file, **options), ""
         except gg.InputError as error:
             return None, str(error)
 
 
 def quietly(text, name="", **options):
-    """The graph of a file that reads with no warning."""
+    """The graph of a file that is not refused."""
     graph, said = heard(text, name, **options)
     assert said == ""
     return graph

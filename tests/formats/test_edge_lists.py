@@ -1,4 +1,4 @@
-"""An edge list proves its reading or speaks, and an ordinary one says nothing."""
+"""An edge list proves its reading or is refused, and an ordinary one needs no option."""
 
 import re
 
@@ -6,7 +6,6 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import gbnn_graph as gg
 from tests.formats.support import edge_set, heard, quietly
 
 TENS = edge_set([(10, 11), (11, 12), (10, 12)])
@@ -69,6 +68,9 @@ def test_the_ends_are_found_beside_an_index_and_other_columns(text):
         "a,b, / b,c, / a,c,",
         "a|b / b|c / a|c",
         "a pp b / b pd c / a pp c",
+        "desde,hasta / a,b / b,c / a,c",
+        "#Interaction ID\tGene Interactor A\tGene Interactor B\tSymbol A\tSymbol B\tSystem / "
+        "7\ta\tb\tp\tq\tTwo-hybrid / 9\tb\tc\tq\tr\tPCA / 4\ta\tc\tp\tr\tPCA",
     ],
 )
 def test_ordinary_tables_of_words_read_quietly(text):
@@ -79,6 +81,7 @@ def test_ordinary_tables_of_words_read_quietly(text):
     "text",
     [
         "1 2 5 / 2 3 7 / 3 1 4",
+        "1E+00,2 / 2E+00,3 / 3E+00,1",
         "Friends / 1 2 / 2 3 / 3 1",
         "Friends / 1;2 / 2;3 / 3;1",
         'Who knows whom, 2024 / "1" "2" / "2" "3" / "3" "1"',
@@ -99,56 +102,76 @@ def test_ordinary_lists_of_numbers_read_quietly_under_any_name(text, name):
     assert edge_set(quietly(text, name).edges()) == TRIANGLE
 
 
+SKIP, EDGE, NAMES = {"skip": 1}, {"header": False}, {"header": True}
+FIRST, LAST, VERBATIM = {"columns": (0, 1)}, {"columns": (1, 2)}, {"verbatim": True}
+ZEROS, NO_ZEROS = {"zero_edges": True}, {"zero_edges": False}
+
+
 @pytest.mark.parametrize(
-    ("text", "edges", "words"),
+    ("text", "line", "readings"),
     [
-        ("4 3 / 1 2 / 2 3 / 2 4", 4, "the first row, 4 3, is read as an edge; if it holds counts"),
-        ("9 3 / 0 1 / 1 2 / 1 3", 4, "holds counts"),
-        ("3 2 / a b / b c", 3, "holds counts"),
-        ("3,2 / 10,20 / 20,30", 3, "holds counts"),
-        ("4 3 / 1 2 0.5 / 2 3 1 / 2 4 1", 4, "holds counts"),
-        ("4 2 / 1 2 / 2 1 / 3 4 / 4 3", 3, "holds counts"),
-        ("20 90 / 1 2 / 3 20", 3, "holds counts"),
-        ("# Nodes: 4 Edges: 6 / 0 1 / 0 2", 2, "declares 6 edges, and the file has 2.*4 vertices.*name 3"),
-        ("# Nodes: 4 Edges: 6 / 0 1 / 0 2 / 0 3", 3, "declares 6 edges, and the file has 3"),
-        ("% sym unweighted / % 6 4 4 / 1 2 / 1 3", 2, "declares 6 edges, and the file has 2"),
-        ("source,target / a,b / Smith, John,c", 2, "line 3 has 3 cells, and the header has 2"),
-        ("1 2 5 / 2 3 7 / 3 4", 3, "line 3 has 2 cells, and most rows have 3"),
-        ("source,target / 1,2,5 / 1,3,4", 2, "line 2 has 3 cells"),
-        ("0,10,11 / 1,11,12 / 2,10,12", 3, "columns 1 and 2 are read as the ends, and 0 and 1 could be"),
-        ("0,0,1 / 1,0,2 / 2,1,2", 2, "--columns"),
-        ("a\tknows\tb / b\tknows\tc", 2, "--columns"),
-        ("cook,day,room,floor / ann,mon,x,1 / bob,tue,y,1", 2, "--columns"),
-        ("ann 0.5 / bob 1.5", 2, "fractions"),
-        ("0,1 / 10,11 / 11,12", 3, "if it is a header"),
-        ("who whom / ann bob / bob cy", 3, "if it is a header"),
-        ("Report, / ann,bob / bob,cy", 2, "above line 2 is skipped"),
-        ("source,target / a,b / source,target / b,c", 3, "occur again"),
-        ("a,b,heavy / b,c,1 / c,d,2", 2, "line 1 is read as the header"),
-        ("1,2 / 2,3 / 3,4 / Total,9", 4, "totals"),
-        ("1,2 / 2,3 / 3,? / 4,1", 4, r"'\?' is read as a label"),
-        ("from,to / a,NA / b,NA", 2, "missing end"),
-        ("a,b / a,(b, / a,c)", 3, "tuple"),
-        ("1600000000 1 2 / 1600000020 2 3 / 1600000040 1 3 / 1600000040 1 4", 3, "1 and 2 could be"),
-        ("1600000000 1 2 / 1600000020 3 4", 2, "1 and 2 could be"),
-        ("3,2,3 / 2,1,3 / 0,0,3 / 1,1,2", 2, "1 and 2 could be"),
-        ("0\tknows\t3 / 1\tknows\t2 / 1\tlikes\t3 / 2\tknows\t3", 4, "0 and 2 could be"),
-        ("a,a,0 / a,b,1 / a,c,0 / b,a,1 / b,b,0 / b,c,1 / c,a,0 / c,b,1 / c,c,0", 3, "every pair"),
-        ("0 1 1 2 / 3 2 3 3", 2, "the sources and the targets"),
-        ("01 2 / 2 1", 2, "how a number is written"),
-        ("1E+00,2 / 2E+00,3", 2, "how a number is written"),
-        ("Ann bob / bob ann", 2, "'Ann' and 'ann' differ only in case"),
-        ("caf\u00e9 bob / bob cafe\u0301", 2, "accent"),
-        ("source,target / #python,ann / ann,bob", 1, "line 2, '#python,ann', is read as a comment"),
-        ("ann bob / %cy ann", 1, "line 2, '%cy ann', is read as a comment"),
-        ("# 0 / 1 5 / 2 7", 2, "LGL"),
-        ("1 2 4 / 3 2 4 / 2 1 3 / 4 1 3", 3, "adjacency list"),
+        ("4 3 / 1 2 / 2 3 / 2 4", 1, [(SKIP, 3), (EDGE, 4)]),
+        ("5 3 / 1 2 / 2 3 / 4 5", 1, [(SKIP, 3), (EDGE, 4)]),
+        ("9 3 / 0 1 / 1 2 / 1 3", 1, [(SKIP, 3), (EDGE, 4)]),
+        ("3 2 / a b / b c", 1, [(SKIP, 2), (EDGE, 3)]),
+        ("3,2 / 10,20 / 20,30", 1, [(SKIP, 2), (EDGE, 3)]),
+        ("4 2 / 1 2 / 2 1 / 3 4 / 4 3", 1, [(SKIP, 2), (EDGE, 3)]),
+        ("20 90 / 1 2 / 3 20", 1, [(SKIP, 2), (EDGE, 3)]),
+        ("4 3 / 1 2 0.5 / 2 3 1 / 2 4 1", 1, [(SKIP, 3), (EDGE, 4)]),
+        ("# Nodes: 4 Edges: 6 / 0 1 / 0 2 / 0 3", 1, [(SKIP, 3)]),
+        ("# Nodes: 5 Edges: 3 / 0 1 / 0 2 / 0 3", 1, [(SKIP, 3)]),
+        ("% sym unweighted / % 6 4 4 / 1 2 / 1 3", 2, [({"skip": 2}, 2)]),
+        ("source,target / a,b / smith, john,cy", 3, []),
+        ("a,b / smith, john,cy / b,c", 2, [(FIRST, 3)]),
+        ("1 2 5 / 2 3 7 / 3 4", 3, [(FIRST, 3)]),
+        ("source,target / 1,2,5 / 1,3,4", 2, []),
+        ("0,10,11 / 1,11,12 / 2,10,12", 1, [(FIRST, 3), (LAST, 3)]),
+        ("0,0,1 / 1,0,2 / 2,1,2", 1, [(LAST, 3)]),
+        ("a\tknows\tb / b\tknows\tc", 1, [({"columns": (0, 2)}, 2)]),
+        ("cook,day,room,floor / ann,mon,x,1 / bob,tue,y,1", 1, [(FIRST, 2)]),
+        ("ann 0.5 / bob 1.5", 1, [(FIRST | EDGE, 2)]),
+        ("0,1 / 10,11 / 11,12", 1, [(NAMES, 2), (EDGE, 3)]),
+        ("0,1 / ann,bob / bob,cy", 1, [(NAMES, 2), (EDGE, 3)]),
+        ("0,1 / 1,2 / 2,3 / 1,3", 1, [(NAMES, 3), (EDGE, 4)]),
+        ("quien cual / ann bob / bob cy", 1, [(NAMES, 2), (EDGE, 3)]),
+        ("Report, / ann,bob / bob,cy", 1, [(SKIP, 2)]),
+        ("source,target / a,b / source,target / b,c", 3, [(VERBATIM, 3)]),
+        ("1,2 / 2,3 / 3,4 / Total,9", 4, [(VERBATIM, 4)]),
+        ("1,2 / 2,3 / 3,? / 4,1", 3, [(VERBATIM, 4)]),
+        ("from,to / a,NA / b,NA", 2, [(VERBATIM, 2)]),
+        ("a,b / a,(b, / a,c)", 2, [(VERBATIM, 3)]),
+        ("1600000000 1 2 / 1600000020 2 3 / 1600000040 1 3 / 1600000040 1 4", 1, [(LAST, 4)]),
+        ("1600000000 1 2 / 1600000020 3 4", 1, [(LAST | EDGE, 2)]),
+        ("3,2,3 / 2,1,3 / 0,0,3 / 1,1,2", 1, [(LAST, 4)]),
+        ("0\tknows\t3 / 1\tknows\t2 / 1\tlikes\t3 / 2\tknows\t3", 1, [({"columns": (0, 2)}, 4)]),
+        ("source,target,weight / a,b,1 / b,c,1 / a,c,0 / c,d,1", 4, [(ZEROS, 4), (NO_ZEROS, 3)]),
+        ("source,target,connected,note / a,b,True,x / b,c,False,y", 3, [(ZEROS, 2), (NO_ZEROS, 1)]),
+        ("from,to,linked / a,b,yes / b,c,No", 3, [(ZEROS, 2), (NO_ZEROS, 1)]),
+        ("a b 2.5 / b c 4 / a c 0", 3, [(ZEROS, 3), (NO_ZEROS, 2)]),
+        ("u,v,weight / a,x,2 / a,y,0 / b,x,3 / b,y,5", 3, [(ZEROS, 4), (NO_ZEROS, 3)]),
+        (
+            "user_id,movie_id,rating / 1,2,5 / 2,3,4 / 1,3,1",
+            1,
+            [({"two_mode": True}, 3), ({"two_mode": False}, 3)],
+        ),
+        (",x,y,z / a,1,1,0 / b,0,1,1", 2, [({"two_mode": True}, 4)]),
+        ("0 1 1 2 / 3 2 3 3", 1, [(FIRST, 2)]),
+        ("Ann bob / bob ann", 2, [(VERBATIM, 2)]),
+        ("a,1.0 / a,1", 2, [(VERBATIM, 2)]),
+        ("caf\u00e9 bob / bob cafe\u0301", 2, [(VERBATIM, 2)]),
+        ("source,target / #python,ann / ann,bob", 2, [(VERBATIM, 1)]),
+        ("ann bob / %cy ann", 2, [(VERBATIM, 1)]),
+        ("# 0 / 1 5 / 2 7", 1, [(VERBATIM, 2)]),
+        ("1 2 4 / 3 2 4 / 2 1 3 / 4 1 3", 1, [(FIRST, 3)]),
     ],
 )
-def test_a_doubtful_reading_is_named(text, edges, words):
+def test_a_doubtful_file_is_refused_with_its_line_and_the_option_for_each_reading(text, line, readings):
     graph, said = heard(text)
-    assert graph.number_of_edges() == edges
-    assert re.search(words, said)
+    assert graph is None
+    assert re.search(r"line (\d+)", said)[1] == str(line)
+    for options, edges in readings:
+        assert f"{next(iter(options))}=" in said
+        assert quietly(text, **options).number_of_edges() == edges
 
 
 @pytest.mark.parametrize(
@@ -163,9 +186,9 @@ def test_a_doubtful_reading_is_named(text, edges, words):
         'Source,Target,Type / "1","2",Undirected / "2","3",Directed / "3","1",Undirected',
     ],
 )
-def test_a_list_of_arcs_reads_with_a_warning_or_on_request(text):
+def test_a_list_of_arcs_is_read_only_on_request(text):
     graph, said = heard(text)
-    assert (edge_set(graph.edges()), "--undirected" in said) == (TRIANGLE, True)
+    assert (graph, "--undirected" in said) == (None, True)
     assert edge_set(quietly(text, undirected=True).edges()) == TRIANGLE
 
 
@@ -237,7 +260,6 @@ def test_columns_are_refused_for_another_format():
         ("LEDA.GRAPH / void / void / -2", "LEDA"),
         ("dl n=3 / format=edgelist1 / data: / 1 2", "UCINET"),
         ("nodedef>name VARCHAR,label VARCHAR / a,b", "GDF"),
-        ('<gexf xmlns="x"></gexf>', "GEXF"),
         ("| u | v | / |---|---| / | 1 | 2 |", "Markdown"),
         (b"\x80\x04\x95", "pickle"),
     ],
@@ -246,13 +268,6 @@ def test_another_tools_format_is_refused_by_name(text, name):
     graph, said = heard(text)
     assert graph is None
     assert name in said
-
-
-def test_a_warning_names_the_file_and_points_at_the_caller(tmp_path):
-    (tmp_path / "g.txt").write_text("4 3\n1 2\n2 3\n2 4\n")
-    with pytest.warns(UserWarning, match=r"g\.txt: the first row") as caught:
-        gg.read(tmp_path / "g.txt")
-    assert [warning.filename for warning in caught] == [__file__]
 
 
 def test_a_long_file_proves_its_ends_below_the_first_rows():
@@ -298,7 +313,7 @@ def test_any_rows_give_a_graph_or_a_refusal(rows, separator, options):
 
 def test_a_fault_far_below_the_first_rows_is_seen():
     rows = "".join(f"{v},{v + 7},1\n" for v in range(5, 60_000))
-    assert "line 59997 has 4 cells" in heard(f"source,target,weight\n{rows}1,2,3,4\n")[1]
+    assert "line 59997: it has 4 cells" in heard(f"source,target,weight\n{rows}1,2,3,4\n")[1]
     graph = quietly(f'source,target,note\n{rows}1,2,"x\n3,4,y"\n')
     assert (graph.has_edge(1, 2), 3 in graph) == (True, False)
 

@@ -1,4 +1,4 @@
-"""Random graphs as other tools and people write them: the same graph, a warning or a refusal.
+"""Random graphs as other tools and people write them: the same graph or a refusal.
 
 A writer that drops isolated vertices, or numbers the vertices, is held only to what it wrote.
 """

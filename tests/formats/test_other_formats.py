@@ -46,8 +46,8 @@ def test_dialects_of_metis(text, attributes, name):
 def test_a_cycle_in_metis_is_an_edge_list_too():
     text = "4 4 / 2 4 / 1 3 / 2 4 / 1 3"
     assert quietly(text, "g.graph").number_of_edges() == quietly(text, format="metis").number_of_edges() == 4
-    assert "could be METIS" in heard(text, "g.txt")[1]
-    assert "why it is not METIS" in heard(text[:-6], "g.graph")[1]
+    assert "--format metis" in heard(text, "g.txt")[1]
+    assert "as METIS, 4 edges declared" in heard(text[:-6], "g.graph")[1]
 
 
 @pytest.mark.parametrize("name", ["g.graph", "g.txt"])
@@ -80,7 +80,7 @@ def test_metis_reports_other_weights(weights):
         "*Vertices 4 / *Matrix / 0 1 1 0 / 1 0 1 0 / 1 1 0 2.5 / 0 0 2.5 0",
         "*Vertices 4 / *Edges / 1 2 / 1 3 / 2 3 / 3 4 / *Partition p / *Vertices 4 / 1 / 1 / 2 / 2",
         "c a kite / p td 4 4 / 1 2 / c between / 1 3 / 2 3 / 3 4",
-        "p tw 4 6 / 1 2 / 2 1 / 1 3 / 2 3 / 3 4 / 4 4",
+        "p tw 4 5 / 1 2 / 2 1 / 1 3 / 2 3 / 3 4",
         "p ocr 2 2 4 / 1 2 / 1 3 / 2 3 / 3 4",
         "p edge 4 4 / e 1 2 / e 1 3 / e 2 3 / e 3 4",
     ],
@@ -118,7 +118,6 @@ def test_pajeks_two_modes_are_parts(edges):
         ("a,0,1,1 / b,1,0,1 / c,1,1,0", "abc"),
         ("Links,,, / ,a,b,c / a,0,1,1 / b,1,0,1 / c,1,1,0", "abc"),
         ("0,1,1 / 1,0,1 / 1,1,0", range(3)),
-        ("1 1 1 / 1 1 1 / 1 1 1", range(3)),
         ("0,1,2 / 0,1,1 / 1,0,1 / 1,1,0", range(3)),
     ],
 )
@@ -131,7 +130,7 @@ def test_a_matrix_is_told_from_an_edge_list(text, labels, format):
 def test_a_small_square_of_weights_names_both_readings():
     text = "0 1 2 / 1 0 3 / 2 3 0"
     graph, said = heard(text)
-    assert (graph.number_of_edges(), "--format matrix" in said, "--columns" in said) == (3, True, True)
+    assert (graph, "--format matrix" in said, "--columns" in said) == (None, True, True)
     assert quietly(text, format="matrix").number_of_edges() == 3
     assert quietly(text, columns=(0, 1)).edges() == [(0, 1), (2, 3)]
 
