@@ -127,8 +127,8 @@ def check_ends(layout: Layout, body: Body, reading: Reading) -> None:
         shared = np.flatnonzero(np.logical_and(*_sides(body)))
         if len(shared) and type(label := body.labels[shared[0]]) is int:
             raise InputError(
-                f"line {max(layout.skipped, 1)}: below this header, {label} occurs both as {names[0]!r} and as "
-                f"{names[1]!r}; those are two vertices with {TWO_MODE}, and one with {ONE_MODE}"
+                f"line {max(layout.skipped, 1)}: below this header, {label} occurs both as {names[0]!r} "
+                f"and as {names[1]!r}; those are two vertices with {TWO_MODE}, and one with {ONE_MODE}"
             )
 
 

@@ -87,7 +87,7 @@ def _columns_in(header: Sequence[str], rows: Sequence[Row], width: int) -> list[
 
 
 def ends_by_name(names: Sequence[str]) -> tuple[int, int] | None:
-    """The two columns whose names say that they are the ends, such as source and target, or gene1 and gene2."""
+    """The two columns whose names mark them as the ends, such as source and target, or gene1 and gene2."""
     if found := named_ends(names):
         return found
     usable = [at for at, name in enumerate(names[:50]) if not (is_index(name) or is_number(name))]
@@ -324,8 +324,8 @@ def _with_index_name(top: Row, rows: Sequence[Row], reading: Reading) -> list[st
     may_be_end = index.shares(first) and not (index.is_running and first.shares(second))
     if ((may_be_end and is_simple(index.cells, first.cells)) or len(rows) < 2) and reading.columns is None:
         raise InputError(
-            f"line {top.line}: each row has one cell more than the header, so the first is the row's number or "
-            f"an end; give the positions of the ends, 1,2 or 0,1, with {COLUMNS}"
+            f"line {top.line}: each row has one cell more than the header, so the first is the row's number "
+            f"or an end; give the positions of the ends, 1,2 or 0,1, with {COLUMNS}"
         )
     return ["", *header]
 

@@ -128,7 +128,7 @@ def _edges_among(body: Body, layout: Layout) -> Flags | None:
 
 
 def _last_additions(body: Body, reading: Reading) -> Flags:
-    """In KONECT's dynamic networks, the weight adds or removes an edge. Which rows are their pair's last word?"""
+    """The rows of KONECT's dynamic networks that add an edge, and are the last for their pair."""
     signs, times = body.columns["weight"], body.columns.get("column 3") if len(body.columns) > 1 else None
     try:
         signs = np.array(signs, np.float64)

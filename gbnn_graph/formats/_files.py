@@ -355,7 +355,8 @@ def write(G: Any, path: File, *, format: str | None = None, strict: bool = False
     graph = as_graph(G)
     pieces = functions_of(format).write(_with_recorded_parts(graph), lost)
     if format not in ("graphml", "gexf", "gml", "json", "dot"):
-        _writing.graph_attributes(graph, lost, lambda name: False, list)
+        # The graph's name is the one thing that needs no warning, since the file's name takes its place.
+        _writing.graph_attributes(graph, lost, lambda name: name == "name", list)
     if isinstance(path, str | os.PathLike):
         guard_origin(graph, name, lost)
     if lost:

@@ -144,8 +144,8 @@ def _two_parts(square: _Square) -> Graph:
 
 def _not_adjacency(square: _Square, cause: str) -> InputError:
     return InputError(
-        f"line {square.rows[0].line if square.rows else 1}: {cause}; {TWO_MODE} makes its rows one part and its columns another, and if it is "
-        f"an edge list, {COLUMNS} names the ends"
+        f"line {square.rows[0].line if square.rows else 1}: {cause}; {TWO_MODE} makes its rows one part "
+        f"and its columns another, and if it is an edge list, {COLUMNS} names the ends"
     )
 
 
@@ -272,7 +272,7 @@ def read_if_it_is_one(text: bytes, sample: Sample, reading: Reading) -> Graph | 
 
 
 def _weights(graph: Graph, lost: list[str]) -> tuple[Array, Array, list[str]]:
-    """The ends and the entry of each edge. It is the weight, if each edge has one, which is a number but 0."""
+    """The ends and the entry of each edge, which is its weight if all have one that is not 0."""
 
     def entries(weights: Iterable[Any]) -> list[str]:
         numbers = list(map(_writing.real, weights))

@@ -56,7 +56,7 @@ def _header(text: bytes) -> _MetisHeader:
 
 
 def _lines(text: bytes, header: _MetisHeader) -> Iterator[tuple[Array, Array, list[str]]]:
-    """For each block, its arcs in an array (2, arcs), its leading numbers in one (names, rows), and its weights."""
+    """For each block: its arcs as (2, arcs), its leading numbers as (names, rows), and its weights."""
     lead, comments = len(header.names), 0
     for block in blocks(text, header.line + 1, start=header.end):
         rows = block.uncommented()

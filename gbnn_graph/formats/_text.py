@@ -442,7 +442,7 @@ class Block:
         return np.array(words.split()).astype(np.float64 if re.search(rb"[.eE]", words) else np.int64)
 
     def _short_numbers(self, ends: Indices, lengths: Indices) -> Array | None:
-        """Words of up to eight bytes, if all are digits with at most one point, and none is a code like 007."""
+        """Words of up to eight bytes, if all are digits with at most one point, and none is like 007."""
         digits = (self._windows("<u8")[ends - 8] ^ ord("0") * _EACH_BYTE) & _LAST_BYTES.take(lengths)
         point = (digits & 0x10 * _EACH_BYTE) >> 4  # the lowest bit of each byte that may be a point
         starts = ends - lengths

@@ -18,18 +18,32 @@ from tests.formats.support import READABLE, edge_set, quietly, written
 FORMULAS = ["=1+1", "@SUM(A1)", "+a", "-a", "'=x", "'tis", "a,=1", -2]
 
 
-@pytest.mark.parametrize("format", [*READABLE, "matrix", "dot"])
-def test_weights_of_edges_are_reported_in_every_format(format):
-    assert "the attributes of edges are not written ('weight')" in written(nx.karate_club_graph(), format)[1]
+@pytest.mark.parametrize("format", [*READABLE, "matrix", "sif", "gexf"])
+def test_weights_of_edges_come_back_or_are_reported(format):
+    graph = gg.as_graph(nx.karate_club_graph())
+    data, loss = written(graph, format)
+    is_lost = format in ("dimacs", "dimacs-binary", "metis", "pace", "graph6", "sparse6", "sif")
+    assert ("the edge attribute 'weight'" in loss) == is_lost
+    if not is_lost:
+        assert [*quietly(data).edge_attribute("weight").values()] == [
+            *graph.edge_attribute("weight").values()
+        ]
 
 
-def test_strict_warns_of_them_and_writes(tmp_path):
-    with pytest.warns(gg.LossWarning, match="'weight'"):
-        gg.write(nx.karate_club_graph(), tmp_path / "k.graphml", strict=True)
-    assert gg.read(tmp_path / "k.graphml").number_of_edges() == 78
+@pytest.mark.parametrize(
+    ("graph", "loss"),
+    [
+        (nx.Graph([(1, 2, {"cost": 3})]), "edge attribute 'cost'"),
+        (nx.Graph([(1, 2)], year=9), "graph attribute 'year'"),
+    ],
+)
+def test_strict_refuses_any_loss(tmp_path, graph, loss):
+    with pytest.raises(gg.InputError, match=loss):
+        gg.write(graph, tmp_path / "g.clq", strict=True)
+    assert not list(tmp_path.iterdir())
 
 
-def test_they_are_seen_in_every_kind_of_graph():
+def test_weights_are_seen_in_every_kind_of_graph():
     igraph, sparse = pytest.importorskip("igraph"), pytest.importorskip("scipy.sparse")
     ones = np.array([[0, 1], [1, 0]])
     for plain, rich in [
@@ -38,43 +52,7 @@ def test_they_are_seen_in_every_kind_of_graph():
         (ones, 2.5 * ones),
         (sparse.csr_array(ones), sparse.csr_array(2 * ones)),
     ]:
-        assert (written(plain, "json")[1], "'weight'" in written(rich, "json")[1]) == ("", True)
-
-
-@pytest.mark.parametrize(
-    ("text", "names"),
-    [
-        ("\n".join(nx.generate_graphml(nx.Graph([(1, 2, {"cost": 3})]))), "'cost'"),
-        ("\n".join(nx.generate_gml(nx.Graph([(1, 2, {"cost": 3})]))), "'cost'"),
-        ('{"nodes": [{"id": 1}, {"id": 2}], "edges": [{"source": 1, "target": 2, "cost": 3}]}', "'cost'"),
-        ("source,target,cost,note / 1,2,3,x", "'cost', 'note'"),
-        ("1 2 {'cost': 3} / 2 3 {}", "'cost'"),
-        ("1 2 0.5", "'weight'"),
-        ("p edge 2 1 / e 1 2 5", "'weight'"),
-        ("%%MatrixMarket matrix coordinate real symmetric / 2 2 1 / 2 1 0.5", "'weight'"),
-        ("2 1 1 / 2 5 / 1 5", "'weight'"),
-        ("*Vertices 2 / *Edges / 1 2 5", "'weight'"),
-        (",a,b / a,0,5 / b,5,0", "'weight'"),
-        ("1 2 {} / 2 3 {}", None),
-        (",source,target / 0,1,2", None),
-        ("Source,Target,Type / 1,2,Undirected", None),
-        ("*Vertices 2 / *Edges / 1 2 1.0", None),
-    ],
-)
-def test_a_graph_remembers_what_its_files_edges_had(text, names):
-    loss = written(quietly(text), "json")[1]
-    assert loss == (f"the attributes of edges are not written ({names})" if names else "")
-
-
-@pytest.mark.filterwarnings("default::gbnn_graph.errors.LossWarning")
-def test_convert_warns_of_them_under_strict(cli, tmp_path):
-    nx.write_graphml(nx.karate_club_graph(), tmp_path / "k.graphml")
-    outcome = cli("convert", tmp_path / "k.graphml", tmp_path / "k.gml", "--strict")
-    assert (outcome.code, "attributes of edges" in outcome.err, (tmp_path / "k.gml").exists()) == (
-        0,
-        True,
-        True,
-    )
+        assert (written(plain, "graph6")[1], "'weight'" in written(rich, "graph6")[1]) == ("", True)
 
 
 @pytest.mark.parametrize("format", ["csv", "tsv", "matrix"])

@@ -220,9 +220,9 @@ def links(ids, pairs):
     )
 
 
-def test_links_that_could_be_positions_are_pointed_out():
+def test_links_that_could_be_positions_are_refused():
     graph, said = heard(links([2, 0, 1], [(0, 1)]))
-    assert (graph.edges(), "positions" in said) == ([(0, 1)], True)
+    assert (graph, "positions" in said) == (None, True)
     assert quietly(links([2, 0, 1], [(0, 1), (0, 2), (1, 2)])).number_of_edges() == 3
     assert edge_set(quietly(links([2, 0, 1], [(2, 0)])).edges()) == edge_set([(2, 0)])
     assert quietly(links("abc", [(0, 2)])).edges() == [("a", "c")]

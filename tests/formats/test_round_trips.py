@@ -37,7 +37,10 @@ SAMPLES = Path(__file__).with_name("samples")
 
 def numbered_for(format, order, edges):
     first = int(format in ("dimacs", "dimacs-binary", "mtx", "metis", "pace"))
-    return gg.Graph(range(first, first + order), np.asarray(edges).reshape(-1, 2) + first)
+    pairs = np.asarray(edges).reshape(-1, 2)
+    if format in ("dimacs-binary", "metis", "graph6"):
+        pairs = pairs[pairs[:, 0] != pairs[:, 1]]
+    return gg.Graph(range(first, first + order), pairs + first)
 
 
 @pytest.mark.parametrize("format", READABLE)
@@ -170,7 +173,7 @@ def test_labels_and_names_that_cannot_be_sorted_survive(format):
 def test_tuples_survive_or_are_reported(format):
     graph = gg.as_graph(nx.complete_graph([(0, "a"), (1, "b"), (2, "a")]))
     data, loss = written(graph, format)
-    assert shape(parse(data)) == shape(graph)
+    assert shape(parse(data, format=format)) == shape(graph)
     assert parse(data).vertices == graph.vertices if format in RICH else "(0, 'a')" in loss
 
 
