@@ -193,7 +193,7 @@ def _odd_labels(body: Body, layout: Layout) -> Iterator[tuple[str, str]]:
 
     def only_meet(first: str, second: str) -> bool:
         ends = np.isin(pairs, [v for v, label in enumerate(body.labels) if label in (first, second)])
-        return bool(ends.any() and (ends[0] == ends[1]).all())
+        return bool(ends.any() and (ends[0] == ends[1]).all() and (pairs[0] != pairs[1])[ends[0]].all())
 
     for word in sorted(MISSING.union("?-" * is_numbered).intersection(texts)):
         yield word, "a missing end, whose rows must go"
@@ -205,8 +205,9 @@ def _odd_labels(body: Body, layout: Layout) -> Iterator[tuple[str, str]]:
     if TOTALS.fullmatch(last) and (pairs == pairs[0, -1]).sum() == 1:
         yield last, "the start of a row of totals, which must go"
     all_words = "\n".join(words)
-    if "/" in all_words and (remark := re.search(r"(?m)^/[/*].*", all_words)):
-        yield remark[0], "a comment, which must start with #"
+    for remark in re.findall(r"(?m)^/[/*].*", all_words)[:10] if "/" in all_words else ():
+        if body.labels.index(remark) not in pairs[1]:
+            yield remark, "a comment, which must start with #"
     if ("(" in all_words or "[" in all_words) and re.search(r"(?m)^[^(\[\n]*[)\]]$", all_words):
         for opened in re.findall(r"(?m)^[(\[][^)\]\n]*$", all_words):
             yield opened, "half of a tuple, which needs quotes"

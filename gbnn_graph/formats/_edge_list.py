@@ -77,7 +77,8 @@ def read(data: bytes, reading: Reading) -> Graph:
         and reading.header is None
         and not any(row.filled > 2 or named_ends(row.cells) for row in sample.rows[:1])
     ):
-        reading = replace(reading, header=False)  # we wrote it, and we write no header
+        # We wrote it, with no header and nothing but edges.
+        reading = replace(reading, columns=reading.columns or (0, 1), header=False, verbatim=True)
     if not sample.rows and not declared and EMPTY.encode() not in text:
         raise InputError("there are only comments, and no edges")
     layout = layout_of(sample, reading)
@@ -85,6 +86,8 @@ def read(data: bytes, reading: Reading) -> Graph:
     body = body_of(text, layout, declared)
     if body is None:
         return read(data, replace(reading, header=True))
+    if GUARDED in layout.header:
+        reading = replace(reading, verbatim=True)
     if EXACT in layout.header or _AS_IT_STANDS in sample.comments:
         reading = replace(reading, verbatim=True, undirected=True, zero_edges=reading.zero_edges is not False)
     if konect[:1] == ["bip"] and reading.two_mode is None:

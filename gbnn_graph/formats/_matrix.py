@@ -219,7 +219,7 @@ def _is_matrix(square: _Square) -> bool:
         return (square.order > _SMALL and not names) or _is_plausible(square)
     # Labels prove it, but for small numbers: pandas gives those to the rows and columns of any table.
     recur = (has_entries and set(heads) <= set(names)) or (square.order > 2 and heads[:3] == list(names[:3]))
-    if recur and (square.order > _SMALL or not is_number(names[0])):
+    if recur and (square.order > _SMALL or not all(map(is_number, names))):
         return True
     if not (has_entries and is_square) or named_ends(names):
         return False
