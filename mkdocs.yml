@@ -10,6 +10,7 @@ nav:
       - cliques.md
       - graphs.md
       - planning.md
+      - costs.md
       - networkx.md
       - formats.md
       - solvers.md

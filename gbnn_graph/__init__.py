@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from gbnn_graph import baselines, bench, experiments, generators, solvers, theory
     from gbnn_graph._kernels.warm_up import warm_up
     from gbnn_graph.cliques import (
+        best_cliques,
         clique_array,
         clique_communities,
         clique_counts,
@@ -44,6 +45,7 @@ _MODULES = ("baselines", "bench", "experiments", "generators", "solvers", "theor
 _NAMES_IN = {
     "_kernels.warm_up": "warm_up",
     "cliques": (
+        "best_cliques "
         "clique_array clique_communities clique_counts clique_numbers conflicting_parts count_cliques "
         "find_clique iter_cliques local_clique_counts maximal_cliques maximum_clique maximum_cliques "
         "maximum_independent_set minimum_vertex_cover solve viable_vertices"
@@ -78,6 +80,7 @@ __all__ = [
     "available_solvers",
     "baselines",
     "bench",
+    "best_cliques",
     "clique_array",
     "clique_communities",
     "clique_counts",

@@ -19,7 +19,9 @@ def require_support(solver: Solver, request: Request) -> None:
     """Refuse a request with a task or an option that the solver lacks."""
     task = task_of(request)
     for feature, asked, doing in (
+        ("edge_weight", request.edge_weights is not None, "use weights on edges, or with a size"),
         (task.name, task.stand_in not in solver.supports, task.doing),
+        ("containing", request.edge_weights is not None and bool(request.containing), "fix vertices as well"),
         ("size", request.size is not None, "look for cliques of one size"),
         ("weight", request.weights is not None and not task.default_weight, "use weights"),
         ("time_limit", request.time_limit is not None, "keep a time limit"),
@@ -35,15 +37,17 @@ def require_support(solver: Solver, request: Request) -> None:
 class CheckedCall:
     """One call of a solver.
 
-    A solver that supports "containing" gets the whole graph for a clique. Otherwise it gets the subgraph of a
-    `Problem`, which is also what stands between a vertex cover and a solver for independent sets.
+    A solver that supports "containing" gets the whole graph for a clique, as does one that gets weights on
+    edges. Otherwise it gets the subgraph of a `Problem`, which is also what stands between a vertex cover and
+    a solver for independent sets.
     """
 
     def __init__(self, graph: Graph, solver: Solver, request: Request) -> None:
         require_support(solver, request)
         start, asked = clock(), request.task
         self.solver, self.problem = solver, None
-        if "containing" not in solver.supports or task_of(request).kind != "clique":
+        takes_it_whole = "containing" in solver.supports or request.edge_weights is not None
+        if not takes_it_whole or task_of(request).kind != "clique":
             self.problem = problem = Problem(graph, request)
             request = problem.request
             if len(problem.kept) < len(graph):

@@ -5,16 +5,18 @@
 
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple, TypeAlias, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
 from gbnn_graph._calls.checked import CheckedCall, require_support
 from gbnn_graph._calls.labels import labelled
 from gbnn_graph._calls.weights import Weight, weight_array
+from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Interrupted, OutOfTime
 from gbnn_graph._runtime.incumbent import Block
+from gbnn_graph._runtime.lazy import Lazy
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Result, Solver, Status
 from gbnn_graph._runtime.tasks import QUESTIONS, Task, of_one_size, task_of
 from gbnn_graph._runtime.vertex_sets import flaw, others, total
@@ -34,7 +36,14 @@ from gbnn_graph.graph.internal import (
 from gbnn_graph.solvers import auto
 from gbnn_graph.solvers.internal import resolve
 
+if TYPE_CHECKING:
+    from gbnn_graph._calls import edge_weights
+else:
+    edge_weights = Lazy("gbnn_graph._calls.edge_weights")
+
 Vertices = Iterable[Hashable]
+#: An attribute's name, a mapping from pairs of vertices, any kind of matrix, or None.
+EdgeWeight: TypeAlias = Any
 _Value = TypeVar("_Value")
 
 
@@ -65,11 +74,14 @@ def _indices(graph: Graph, name: str, labels: Vertices) -> tuple[int, ...]:
     return tuple(sorted(set(map(labels_of(graph).index, labels))))
 
 
-def _converted(G: Any, parts: Parts, task: Task, weight: Weight, with_all_attributes: bool) -> Graph:
-    """The graph with the attributes that the search reads. Its edges have none."""
+def _converted(
+    G: Any, parts: Parts, task: Task, weight: Weight, edge_weight: EdgeWeight, with_all_attributes: bool
+) -> Graph:
+    """The graph with the attributes that the search reads."""
     if not isinstance(G, Graph):
         named = weight, "subset" if parts is None and task.across_parts else parts
-        G = converted(G, None if with_all_attributes else [name for name in named if isinstance(name, str)])
+        of_vertices = None if with_all_attributes else [name for name in named if isinstance(name, str)]
+        G = converted(G, of_vertices, (edge_weight,) if isinstance(edge_weight, str) else ())
     if parts is None and not task.across_parts:
         return G
     try:
@@ -85,17 +97,32 @@ def _converted(G: Any, parts: Parts, task: Task, weight: Weight, with_all_attrib
         raise
 
 
-def _row(task: Task, weight: Weight, size: int | None) -> Task:
+def _row(task: Task, weight: Weight, edge_weight: EdgeWeight, size: int | None) -> Task:
     """The task that these options make of it."""
-    if size is not None:
-        if not task.takes_size:
-            raise InputError(f"the task {task.name!r} takes no size")
-        task = of_one_size(task)
-    if weight is not None and task.weighted_as:
-        return QUESTIONS[task.weighted_as]
+    if size is not None and not task.takes_size:
+        raise InputError(f"the task {task.name!r} takes no size")
+    if (weight is not None or edge_weight is not None) and task.weighted_as:
+        task = QUESTIONS[task.weighted_as if size is None else "maximum"]
+    if edge_weight is not None and not (task.optimises and task.kind == "clique"):
+        raise InputError(f"the task {task.name!r} takes no edge_weight")
     if weight is not None and not task.optimises:
-        raise InputError(f"the task {task.name!r} takes no weight{'' if size is None else ' with a size'}")
-    return task
+        raise InputError(f"the task {task.name!r} takes no weight")
+    return task if size is None else of_one_size(task)
+
+
+def within(graph: Graph, request: Request, kept: Indices) -> tuple[Graph, Request]:
+    """The subgraph on the rising vertices `kept`, and the request in its indices."""
+    graph, request = cut_down(graph, request, kept)
+    if request.edge_weights is not None:
+        request = replace(request, edge_weights=request.edge_weights.induced(kept))
+    return graph, request
+
+
+def weight_of(request: Request, vertices: Sequence[int]) -> int | float:
+    """The weight of a set, or its size if the request has no weights."""
+    if request.edge_weights is None:
+        return total(request.weights, vertices)
+    return request.edge_weights.total(request.weights, vertices)
 
 
 def _heeding_loops(graph: Graph, request: Request) -> Request:
@@ -115,6 +142,8 @@ def _start(graph: Any, request: Request, given: Vertices) -> tuple[int, ...] | N
         raise InputError(f"initial {wrong} of the graph")
     request = replace(request, initial=vertices)
     sought = as_independent_set(graph, request) if task.minimises else request
+    if request.edge_weights is not None:  # A vertex may be worth taking whatever it weighs itself.
+        sought = replace(sought, weights=None)
     start = sorted({*sought.containing} | ({*(sought.initial or ())} & {*candidates(graph, sought).tolist()}))
     if task.minimises:
         return tuple(others(graph, start).tolist())
@@ -129,6 +158,7 @@ def prepare(
     solver: str | Solver,
     *,
     weight: Weight = None,
+    edge_weight: EdgeWeight = None,
     containing: Vertices = (),
     time_limit: float | None = None,
     node_limit: int | None = None,
@@ -145,17 +175,17 @@ def prepare(
     The excluded vertices are cut out of the graph here, unless the task is a cover, for which their edges
     still count, or unless `containing` contradicts them. `settled` knows of that.
     """
-    if weight is not None or size is not None:
-        task = _row(task, weight, size)
+    if weight is not None or edge_weight is not None or size is not None:
+        task = _row(task, weight, edge_weight, size)
     if progress is not None and not callable(progress):
         raise InputError(f"progress must be a function that takes a Result, not {progress!r}")
     chosen, start = resolve(solver), clock()
     try:
-        weight = task.default_weight if weight is None else weight
+        weight = task.default_weight if weight is None and edge_weight is None else weight
         # Another's solver may read any attribute, and so does the error for a vertex that is not in the
         # graph.
         needs_all = not is_auto(chosen) or not (type(containing) is tuple and not containing)
-        graph = _converted(G, None if size is not None else parts, task, weight, needs_all)
+        graph = _converted(G, None if size is not None else parts, task, weight, edge_weight, needs_all)
         request = Request(
             task.name,
             None if weight is None else weight_array(graph, weight, task.across_parts),
@@ -168,12 +198,15 @@ def prepare(
             None if max_size is None else whole_number("max_size", max_size),
             _indices(graph, "excluding", excluding),
         )
+        # Only the search with weights on edges finds the heaviest clique of one size.
+        if edge_weight is not None or (weight is not None and size is not None):
+            request = replace(request, edge_weights=edge_weights.checked(graph, edge_weight, request.weights))
         if task.kind != "clique" and len(loops_of(graph)):
             request = _heeding_loops(graph, request)
         if initial is not None:
             request = replace(request, initial=_start(graph, request, initial))
         if request.excluding and not task.minimises and set(request.excluding).isdisjoint(request.containing):
-            graph, request = cut_down(graph, request, others(graph, request.excluding))
+            graph, request = within(graph, request, others(graph, request.excluding))
     except KeyboardInterrupt as interrupt:
         nothing = Result(Status.TIME_LIMIT, None, None, None, 0, clock() - start, 0.0, chosen.name)
         raise _with_result(interrupt, nothing) from None
@@ -187,7 +220,7 @@ def is_auto(solver: Solver) -> bool:
     return type(solver) is auto.Auto
 
 
-def _labeller(graph: Graph, kind: Any = tuple) -> Callable[[Sequence[int]], Any]:
+def labeller(graph: Graph, kind: Any = tuple) -> Callable[[Sequence[int]], Any]:
     """What turns a clique into a `kind` of labels: in part order, or else in vertex order."""
     items = labels_of(graph).items
     label: Any = int if items == range(len(items)) else items.__getitem__
@@ -198,18 +231,18 @@ def _labeller(graph: Graph, kind: Any = tuple) -> Callable[[Sequence[int]], Any]
 def _best(request: Request, answer: Answer) -> tuple[Sequence[int] | None, float | None]:
     """The better of the answer's set and the initial one, and a bound that agrees with it."""
     better = min if task_of(request).minimises else max
-    found, weights = answer.clique, request.weights
+    found = answer.clique
     if request.initial is not None:
         found = better(
             (request.initial if found is None else found, request.initial),
-            key=lambda some: total(weights, some),
+            key=lambda some: weight_of(request, some),
         )
     if answer.status is Status.SOLVED and found is not None:
-        return found, total(weights, found)
+        return found, weight_of(request, found)
     if answer.bound is None:
         return found, None
     bound = np.asarray(answer.bound).item()
-    return found, bound if found is None else better(bound, total(weights, found))
+    return found, bound if found is None else better(bound, weight_of(request, found))
 
 
 def result_of(
@@ -224,10 +257,10 @@ def result_of(
             status = Status.SOLVED if count else Status.NONE
     elif task.optimises and status is not Status.NONE:
         found, bound = _best(request, answer)
-    clique = None if found is None else _labeller(graph)(found if task.kind == "clique" else sorted(found))
+    clique = None if found is None else labeller(graph)(found if task.kind == "clique" else sorted(found))
     weight = None
-    if found is not None and request.weights is not None:
-        weight = bound if status is Status.SOLVED and bound is not None else total(request.weights, found)
+    if found is not None and not (request.weights is None and request.edge_weights is None):
+        weight = bound if status is Status.SOLVED and bound is not None else weight_of(request, found)
     nodes = None if answer.nodes is None else int(answer.nodes)
     build, searching = build + answer.build_seconds, max(spent - answer.build_seconds, 0.0)
     return Result(status, clique, count, weight, nodes, build, searching, solver.name, bound)
@@ -244,15 +277,15 @@ def _with_result(interrupt: KeyboardInterrupt, result: Result) -> KeyboardInterr
     return original
 
 
+def answer_to(graph: Graph, solver: Solver, request: Request) -> Answer:
+    """Run the solver on a request that is not `settled`."""
+    return solver.solve(graph, request) if is_auto(solver) else CheckedCall(graph, solver, request).solve()
+
+
 def solve(graph: Graph, solver: Solver, request: Request, build: float, progress: Progress = None) -> Result:
     """Answer a request. `build` is the time already spent on converting."""
-
-    def search(request: Request) -> tuple[None, Answer]:
-        if is_auto(solver):
-            return None, solver.solve(graph, request)
-        return None, CheckedCall(graph, solver, request).solve()
-
-    return ask(Call(graph, solver, request, build, progress), search)[1]
+    call = Call(graph, solver, request, build, progress)
+    return ask(call, lambda request: (None, answer_to(graph, solver, request)))[1]
 
 
 def ask(call: Call, search: Callable[[Request], tuple[_Value, Answer]]) -> tuple[_Value | None, Result]:
@@ -304,7 +337,7 @@ def iterate(
     """
     count, spent, start = 0, 0.0, clock()
     rows: Sequence[Any] = ()
-    labels = _labeller(graph, kind)
+    labels = labeller(graph, kind)
 
     def so_far(answer: Answer, seconds: float) -> Result:
         answer = replace(answer, status=Status(answer.status), clique=None, count=count)

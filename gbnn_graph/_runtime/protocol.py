@@ -3,12 +3,15 @@
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
 from enum import StrEnum
-from typing import Any, Protocol, runtime_checkable
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from numpy.typing import NDArray
 
 from gbnn_graph._support.pickles import may_gain_fields
 from gbnn_graph.graph import Graph
+
+if TYPE_CHECKING:
+    from gbnn_graph._runtime.edge_weights import EdgeWeights
 
 
 class Status(StrEnum):
@@ -67,6 +70,10 @@ class Request:
     progress : callable or None
         To be called with an `Answer` at each better clique, and about once a second. If it returns true,
         stop as at the time limit.
+    edge_weights : object or None
+        For "maximum" and "heaviest". Its arrays ``u``, ``v`` and ``values`` list the edges that do not weigh
+        0, with u < v. Without `weights`, vertices then weigh 0. Any weight may be negative, and "maximum"
+        may come with a `size`, for the heaviest clique of that size.
 
     Examples
     --------
@@ -86,6 +93,7 @@ class Request:
     excluding: tuple[int, ...] = ()
     initial: tuple[int, ...] | None = None
     progress: Callable[["Answer"], bool] | None = None
+    edge_weights: "EdgeWeights | None" = None
 
 
 @may_gain_fields
@@ -129,10 +137,11 @@ class Solver(Protocol):
     ----------
     name : str
     supports : frozenset of str
-        Its tasks and listings, as `Request` names them, and any of "weight", "size", "time_limit",
-        "node_limit", "threads", "containing", "initial" and "progress". For a listing it also needs
-        ``iterate(graph, request)``: a generator of cliques as vertex indices, which may return an `Answer` to
-        say that a limit ended it. The library stands in for the last three options as far as it can.
+        Its tasks and listings, as `Request` names them, and any of "weight", "edge_weight", "size",
+        "time_limit", "node_limit", "threads", "containing", "initial" and "progress". For a listing it also
+        needs ``iterate(graph, request)``: a generator of cliques as vertex indices, which may return an
+        `Answer` to say that a limit ended it. The library stands in for the last three options as far as it
+        can.
 
     Examples
     --------

@@ -1,5 +1,6 @@
 """Exact clique search as plain functions, with a file for each family of questions."""
 
+from gbnn_graph.cliques._best import best_cliques
 from gbnn_graph.cliques._census import clique_communities, clique_counts, clique_numbers
 from gbnn_graph.cliques._listing import iter_cliques, maximal_cliques, maximum_cliques
 from gbnn_graph.cliques._of_one_size import clique_array, local_clique_counts
@@ -14,6 +15,7 @@ from gbnn_graph.cliques._solve import (
 )
 
 __all__ = [
+    "best_cliques",
     "clique_array",
     "clique_communities",
     "clique_counts",

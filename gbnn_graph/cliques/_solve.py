@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from gbnn_graph._calls import dispatch
-from gbnn_graph._calls.dispatch import Progress, Vertices, prepare
+from gbnn_graph._calls.dispatch import EdgeWeight, Progress, Vertices, prepare
 from gbnn_graph._calls.weights import Weight
 from gbnn_graph._runtime.protocol import Result, Solver
 from gbnn_graph._runtime.tasks import TASKS
@@ -13,6 +13,8 @@ from gbnn_graph.graph.internal import Parts
 
 if TYPE_CHECKING:
     from concurrent.futures import Executor
+
+    from numpy.random import Generator
 
 
 def finished(result: Result) -> Result:
@@ -28,6 +30,7 @@ def solve(
     *,
     task: str = "first",
     weight: Weight = None,
+    edge_weight: EdgeWeight = None,
     containing: Vertices = (),
     solver: str | Solver = "auto",
     time_limit: float | None = None,
@@ -38,6 +41,7 @@ def solve(
     excluding: Vertices = (),
     initial: Vertices | None = None,
     progress: Progress = None,
+    seed: "int | Generator | None" = None,
 ) -> Result:
     """Run a clique search, and return its answer with its status, node count and times.
 
@@ -55,6 +59,11 @@ def solve(
     weight : str, mapping, Series, sequence or array, optional
         A vertex attribute's name, numbers by vertex, or numbers in vertex order. It turns "first" into
         "heaviest", whose default is the attribute ``weight``. Integers are summed exactly.
+    edge_weight : str, mapping or matrix, optional
+        An edge attribute's name, numbers by pair of vertices in either order, or a symmetric matrix in vertex
+        order, whose entries off the edges are ignored. A clique then weighs the sum over its vertices and
+        edges, and without `weight` its vertices weigh 0. Any weight may be negative. It is for "first", which
+        it turns into "heaviest", and for "maximum".
     containing : collection of vertices
         Look only at cliques that hold all of these.
     solver : str or Solver
@@ -67,6 +76,7 @@ def solve(
         For "count": split the search into pieces, and run them there. It takes no limits.
     size : int, optional
         For "first", "count" and "maximal": look at the cliques of exactly this many vertices, in any graph.
+        With weights, "first" finds the heaviest of them.
     excluding : collection of vertices
         Search as if these were not in the graph. A cover leaves them out, and still covers their edges.
     initial : collection of vertices, optional
@@ -75,6 +85,9 @@ def solve(
     progress : callable, optional
         Called in this thread at each better clique and about once a second, with the `Result` that the time
         limit would give. If it returns true, the search stops as at that limit.
+    seed : int or numpy.random.Generator, optional
+        For "first" and "heaviest": each seed draws its own answer, though not uniformly. With weights, it
+        draws among the heaviest.
 
     Returns
     -------
@@ -103,6 +116,7 @@ def solve(
         TASKS[task],
         solver,
         weight=weight,
+        edge_weight=edge_weight,
         containing=containing,
         time_limit=time_limit,
         node_limit=node_limit,
@@ -112,10 +126,14 @@ def solve(
         initial=initial,
         progress=progress,
     )
+    if seed is not None and executor is None:
+        from gbnn_graph._calls import seeded
+
+        return seeded.solve(call, seed)
     if executor is None:
         return dispatch.solve(*call)
-    if size is not None or progress is not None:
-        raise InputError("a count on an executor takes no size or progress")
+    if size is not None or progress is not None or seed is not None:
+        raise InputError("a count on an executor takes no size or progress, and no seed")
     from gbnn_graph._calls.split_count import count_on
 
     return count_on(executor, call.graph, call.solver, call.request, call.build_seconds)
@@ -125,6 +143,7 @@ def maximum_clique(
     G: Any,
     *,
     weight: Weight = None,
+    edge_weight: EdgeWeight = None,
     containing: Vertices = (),
     solver: str | Solver = "auto",
     time_limit: float | None = None,
@@ -134,14 +153,15 @@ def maximum_clique(
     initial: Vertices | None = None,
     progress: Progress = None,
 ) -> tuple[Any, ...]:
-    """Find a largest clique of any graph, or a heaviest one if `weight` is given.
+    """Find a largest clique of any graph, or a heaviest one if weights are given.
 
     On a `PartiteGraph` this is the largest partial pick.
 
     Parameters
     ----------
-    G, weight, containing, solver, time_limit, node_limit, threads, excluding, initial, progress
-        As for `solve`. A vertex whose weight is not positive is taken only if it is in `containing`.
+    G, weight, edge_weight, containing, solver, time_limit, node_limit, threads, excluding, initial, progress
+        As for `solve`. Without `edge_weight`, a vertex whose weight is not positive is taken only if it is in
+        `containing`. With it, the answer is empty if no clique weighs more than nothing.
 
     Returns
     -------
@@ -165,6 +185,7 @@ def maximum_clique(
         G,
         task="maximum",
         weight=weight,
+        edge_weight=edge_weight,
         containing=containing,
         solver=solver,
         time_limit=time_limit,
@@ -182,6 +203,7 @@ def find_clique(
     parts: Parts = None,
     *,
     weight: Weight = None,
+    edge_weight: EdgeWeight = None,
     containing: Vertices = (),
     solver: str | Solver = "auto",
     time_limit: float | None = None,
@@ -191,14 +213,17 @@ def find_clique(
     excluding: Vertices = (),
     initial: Vertices | None = None,
     progress: Progress = None,
+    seed: "int | Generator | None" = None,
 ) -> tuple[Any, ...] | None:
-    """Find a clique with one vertex from every part, or the heaviest one if `weight` is given.
+    """Find a clique with one vertex from every part, or the heaviest one if weights are given.
 
     With `size`, it is about the cliques of exactly that many vertices in any graph, and parts play no role.
 
     Parameters
     ----------
-    G, parts, weight, containing, solver, time_limit, node_limit, threads, size, excluding, initial, progress
+    G, parts, weight, edge_weight, containing, excluding, size, seed
+        As for `solve`.
+    solver, time_limit, node_limit, threads, initial, progress
         As for `solve`.
 
     Returns
@@ -222,6 +247,7 @@ def find_clique(
         G,
         parts,
         weight=weight,
+        edge_weight=edge_weight,
         containing=containing,
         solver=solver,
         time_limit=time_limit,
@@ -231,6 +257,7 @@ def find_clique(
         excluding=excluding,
         initial=initial,
         progress=progress,
+        seed=seed,
     )
     return finished(result).clique
 

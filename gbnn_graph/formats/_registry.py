@@ -35,6 +35,7 @@ _SUFFIXES = {
     "graph6": (".g6", ".graph6"),
     "sparse6": (".s6", ".sparse6"),
     "dot": (".dot", ".gv"),
+    "wcsp": (".wcsp",),
     "memory": (".npz",),
 }
 _VARIANTS = {  # the module, reader and writer of each format that has no module of its own name

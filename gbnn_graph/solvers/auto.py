@@ -22,11 +22,13 @@ if TYPE_CHECKING:
     from gbnn_graph._search.independent import solve as independent
     from gbnn_graph._search.maximal import solve as maximal
     from gbnn_graph._search.maximum import solve as maximum
+    from gbnn_graph._search.pairwise import solve as pairwise
     from gbnn_graph._search.partite import solve as partite
 else:
     independent = Lazy("gbnn_graph._search.independent.solve")
     maximal = Lazy("gbnn_graph._search.maximal.solve")
     maximum = Lazy("gbnn_graph._search.maximum.solve")
+    pairwise = Lazy("gbnn_graph._search.pairwise.solve")
     partite = Lazy("gbnn_graph._search.partite.solve")
 
 __all__ = ["Auto"]
@@ -48,10 +50,12 @@ class Auto:
     """
 
     name = "auto"
-    supports = frozenset({*QUESTIONS, *_OPTIONS})
+    supports = frozenset({*QUESTIONS, *_OPTIONS, "edge_weight"})
 
     def solve(self, graph: Any, request: Request) -> Answer:
         """Answer a request, as `Solver` describes."""
+        if request.edge_weights is not None:
+            return pairwise.solve(graph, request)
         task, request = task_of(request), _with_plain_weights(request)
         if task.across_parts:
             return partite.solve(graph, request)
@@ -125,6 +129,13 @@ def _all_of_the_best(problem: Problem) -> Any:
     if best.status is not Status.SOLVED:
         return Answer(best.status, nodes=best.nodes)
     return (yield from maximal.iterate(problem))
+
+
+def best_cliques(
+    graph: Any, request: Request, wanted: int, difference: int
+) -> tuple[list[list[int]], Answer]:
+    """The heaviest few cliques across the parts, or maximal cliques, each so far from those before it."""
+    return pairwise.best(graph, request, wanted, difference)
 
 
 def clique_counts(problem: Problem) -> tuple[Counter[int], Answer]:
