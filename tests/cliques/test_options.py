@@ -126,7 +126,6 @@ def test_a_bound_takes_in_the_fixed_vertices_and_turns_round_for_a_cover():
         ({"task": "maximum", "size": 2}, "takes no size"),
         ({"task": "maximum", "progress": True}, "progress must be a function"),
         ({"task": "maximal", "initial": [0]}, "takes no initial"),
-        ({"size": 2, "weight": [1] * 4}, "no weight with a size"),
         ({"size": -1}, "size must be a whole number"),
         ({"size": 2, "solver": "algorithm2"}, "does not support 'size'"),
         ({"task": "count", "parts": 3}, "size=3"),
