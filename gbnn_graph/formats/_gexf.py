@@ -48,6 +48,7 @@ class _GexfDocument:
     def __init__(self, reading: Reading) -> None:
         self._reading = reading
         self.graphs = 0
+        self.dropped: set[str] = set()  # what the file has, and would not have if it were written again
         self.positions: dict[str, int] = {}
         self.shown: list[str | None] = []  # the field `label` of each vertex
         self.ends: list[str] = []
@@ -67,6 +68,8 @@ class _GexfDocument:
             if not parent and tag != "gexf":
                 raise InputError(f"expected <gexf>, not <{tag}>")
             if tag in ("node", "edge"):
+                if owner is not None:
+                    self.dropped.add("the nesting of the vertices")
                 kind, owner = tag, self._node(fields) if tag == "node" else self._edge(fields)
                 self.rows[kind].append(owner)
             elif tag == "attributes":
@@ -91,6 +94,8 @@ class _GexfDocument:
         if self.graphs > 1:
             raise InputError("a second graph; a file must hold one")
         self._edge_type = fields.get("defaultedgetype", "undirected")
+        if fields.get("mode", "static") != "static":
+            self.dropped.add("the timeline")
         if fields.get("name"):
             self.about["name"] = fields["name"]
 
@@ -106,6 +111,8 @@ class _GexfDocument:
             self._reading.directed(
                 "an edge has type='directed'" if own else "it has defaultedgetype='directed'"
             )
+        if not fields.get("id", "0").isdigit():
+            self.dropped.add("the ids of the edges")
         self.ends += fields["source"], fields["target"]
         row: dict[str, Any] = {name: value for name, value in fields.items() if name in _EDGE_FIELDS}
         if "weight" in fields:
@@ -129,6 +136,7 @@ class _GexfDocument:
         elif tag == "parent":
             row.setdefault("parents", []).append(fields["for"])
         else:
+            self.dropped.add("Gephi's layout and colours")
             for name, value in _looks(tag, fields).items():
                 row[f"viz_{name}" if name in row else name] = value
 
@@ -153,6 +161,7 @@ class _GexfDocument:
 def read(data: bytes, reading: Reading) -> Graph:
     document = _GexfDocument(reading)
     _xml.parse(data, document.start, document.end, document.text, document.instruction)
+    reading.dropped += sorted(document.dropped)
     if not document.graphs:
         raise InputError("there is no <graph>")
     nodes, edges = (

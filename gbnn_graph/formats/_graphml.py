@@ -30,6 +30,7 @@ class _GraphmlDocument:
         self.about: dict[str, Any] = {}
         self.defaults: dict[str, dict[str, Any]] = {domain: {} for domain in (*_DOMAINS, "all")}
         self.graphs = 0
+        self.dropped: set[str] = set()  # what the file has and a graph does not
         self.keys = keys
         self.undeclared: set[str] = (
             set()
@@ -57,6 +58,8 @@ class _GraphmlDocument:
             if "directed" in fields or self.directed_by_default:
                 self._check_direction(TRUTHS.get(fields.get("directed", "").lower()))
             self.ends += fields["source"], fields["target"]
+            if "id" in fields:
+                self.dropped.add("the ids of the edges")
         elif tag == "node":
             if self.positions.setdefault(fields["id"], len(self.rows)) != len(self.rows):
                 raise InputError(f"the vertex {fields['id']!r} is listed twice")
@@ -76,6 +79,8 @@ class _GraphmlDocument:
             return self._enter_graph(fields, parent)
         elif tag == "hyperedge":
             raise InputError("a hyperedge, which a graph cannot hold")
+        elif parent:
+            self.dropped.add("tags such as ports, descriptions and yEd's graphics")
         return None
 
     def _edge_row(self) -> dict[str, Any]:
@@ -99,6 +104,7 @@ class _GraphmlDocument:
     def _enter_graph(self, fields: dict[str, str], parent: str) -> dict[str, Any] | None:
         self.directed_by_default |= fields.get("edgedefault", "").lower() == "directed"
         if parent != "graphml":
+            self.dropped.add("the nesting of the graphs")
             return None
         self.graphs += 1
         if self.graphs > 1:
@@ -127,6 +133,7 @@ def read(data: bytes, reading: Reading) -> Graph:
     document = _parse(data, reading, {})
     if document.undeclared & document.keys.keys():  # some tools declare the keys after the graph
         document = _parse(data, reading, document.keys)
+    reading.dropped += sorted(document.dropped)
     if not document.graphs:
         raise InputError("there is no <graph>")
     if document.directed_by_default and not document.ends:

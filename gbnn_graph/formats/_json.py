@@ -13,7 +13,7 @@ from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._support.interrupts import batches
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _records, _writing
-from gbnn_graph.formats._text import Reading, as_label, decoded, label_of, parse_json, without_mark
+from gbnn_graph.formats._text import Reading, as_label, decoded, first_few, label_of, parse_json, without_mark
 from gbnn_graph.graph import Graph
 from gbnn_graph.graph.internal import (
     Columns,
@@ -161,9 +161,10 @@ def _data_of(element: dict[str, Any]) -> dict[str, Any]:
     return {**position, **data} if isinstance(position, dict) else data
 
 
-def _read_cytoscape(document: dict[str, Any]) -> Graph:
+def _read_cytoscape(document: dict[str, Any], reading: Reading) -> Graph:
     """The elements are either in two lists, or in one, where an edge is what has a source and a target."""
     elements = document["elements"]
+    reading.dropped.append("Cytoscape's own layout of the file, which is not written")
     if isinstance(elements, dict):
         groups = {"edges": [], **elements}
         if "nodes" not in groups:
@@ -200,16 +201,18 @@ def read(data: bytes, reading: Reading) -> Graph:
     if document.get("directed"):
         reading.directed("'directed' is set")
     if "elements" in document and "nodes" not in document:
-        return _read_cytoscape(document)
+        return _read_cytoscape(document, reading)
     if "nodes" not in document or ("edges" in document) == ("links" in document):
         raise InputError("node-link JSON needs a list named 'nodes', and one named 'edges' or 'links'")
     nodes, key = _objects(document, "nodes"), "edges" if "edges" in document else "links"
     if nodes and all(
         isinstance(node.get("data"), dict) and "id" in node["data"] and "id" not in node for node in nodes
     ):
-        return _read_cytoscape({"elements": {"nodes": nodes, "edges": document[key]}})
+        return _read_cytoscape({"elements": {"nodes": nodes, "edges": document[key]}}, reading)
     ends, columns = _ends_and_columns(_objects(document, key), bool(document.get("multigraph")))
     del document[key]  # the edges' objects take more room than all the rest
+    if others := [name for name in document if name not in ("directed", "multigraph", "graph", "nodes")]:
+        reading.dropped.append(f"the keys {first_few(others)}")
     labels: Sequence[Any]
     if any("id" in node for node in nodes):
         labels = _ids(nodes)

@@ -26,7 +26,7 @@ from gbnn_graph.graph.internal import (
 )
 
 _HEADING = re.compile(rb"\n[ \t]*+\*([A-Za-z]*+)(.*+)")
-_VERTEX = re.compile(r'\s*([0-9]{1,18})(?:\s+(?:"((?:\\"|[^"])*)"|([^\s"]\S*)).*)?\s*')
+_VERTEX = re.compile(r'\s*([0-9]{1,18})(?:\s+(?:"((?:\\"|[^"])*)"|([^\s"]\S*))(.*))?\s*')
 _REAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?!\S)"
 _PLACED = re.compile(
     rf"""(?mx) ^[ \t]*+ ([0-9]{{1,18}}) [ \t]++ (?:"(?:\\"|[^"\n])*+"|[^\s"]\S*+)
@@ -52,7 +52,7 @@ class _Section(NamedTuple):
             yield block, block.uncommented()
 
 
-def _sections(text: bytes) -> Iterator[_Section]:
+def _sections(text: bytes, reading: Reading) -> Iterator[_Section]:
     """The sections of the network, without the vectors and partitions that a project has beside it."""
     text, line, done, is_beside = b"\n" + text, 0, 0, False
     headings = list(_HEADING.finditer(text))
@@ -61,6 +61,8 @@ def _sections(text: bytes) -> Iterator[_Section]:
         kind = heading[1].decode().lower()
         is_beside = kind in _OF_A_PROJECT or (is_beside and kind == "vertices")
         leading: Any = re.match(rb"(\s+\d{1,18}\b)*", heading[2])
+        if kind in _OF_A_PROJECT:
+            reading.dropped.append(f"the section *{kind} in line {line}")
         if not is_beside:
             yield _Section(
                 kind, list(map(int, leading[0].split())), decoded(heading[2]).strip(), line, text[done:end]
@@ -71,9 +73,10 @@ def _unquoted(text: str) -> str:
     return text[1:-1] if len(text) > 1 and text[0] == text[-1] == '"' else text
 
 
-def _labels(section: _Section, order: int) -> tuple[Sequence[Any], Columns]:
+def _labels(section: _Section, order: int, reading: Reading) -> tuple[Sequence[Any], Columns]:
     """The labels if they tell all vertices apart; or else the numbers, and ``label`` is an attribute."""
     words: dict[int, str] = {}
+    has_more = False
     for line, text in enumerate(decoded(section.body).split("\n"), section.line):
         if not text.strip() or text.lstrip().startswith(("%", "#")):
             continue
@@ -82,6 +85,8 @@ def _labels(section: _Section, order: int) -> tuple[Sequence[Any], Columns]:
             raise line_error(line, f"expected a new vertex from 1 to {order}, and perhaps its label", text)
         word = found[2] or found[3] or found[1].lstrip("0")
         words[int(found[1]) - 1] = word.replace('\\"', '"').replace("&#34;", '"')
+        has_more = has_more or bool(found[4] and found[4].strip(" \t+-.0123456789"))
+    reading.dropped += ["the shapes and colours of the vertices"] * has_more
     numbers = range(1, order + 1)
     if all(word == str(v + 1) for v, word in words.items()):
         return numbers, {}
@@ -106,13 +111,16 @@ class _Edges(NamedTuple):
     weights: Array  # NaN where there is none
 
 
-def _pairs(section: _Section, order: int) -> Iterator[_Edges]:
-    found = 0
+def _pairs(section: _Section, order: int, reading: Reading) -> Iterator[_Edges]:
+    found, has_more = 0, False
     for block, rows in section.blocks():
         weights, is_wide = np.full(len(rows), np.nan), block.width[rows] > 2
         weights[is_wide] = block.reals(rows[is_wide], 2)
         yield _Edges(block.vertex_pairs(rows, 0, order), weights)
         found += len(rows)
+        has_more = has_more or bool((block.width[rows] > 3 - np.isnan(weights)).any())
+    if has_more or section.title.startswith(":"):
+        reading.dropped.append(f"the looks, labels or relation of the edges after line {section.line}")
     if section.numbers and found < section.numbers[0]:
         raise section.fault(
             f"it declares {section.numbers[0]} edges, and {found} follow it; is the file cut short? "
@@ -141,7 +149,7 @@ def _matrix(section: _Section, order: int, left: int | None) -> _Edges:
 
 
 def read(data: bytes, reading: Reading) -> Graph:
-    every = list(_sections(as_lines(data)))
+    every = list(_sections(as_lines(data), reading))
     about = {
         _TITLES[each.kind]: _unquoted(each.title) for each in every if each.kind in _TITLES and each.title
     }
@@ -160,7 +168,7 @@ def read(data: bytes, reading: Reading) -> Graph:
         # In a two-mode network, all arcs run from one side to the other, and their direction says nothing.
         found = edges if section.kind.startswith("edges") or left is not None else arcs
         if section.kind in ("edges", "arcs", "links"):
-            found += _pairs(section, order)
+            found += _pairs(section, order, reading)
         elif section.kind in ("edgeslist", "arcslist"):
             found += _lists(section, order)
         elif section.kind == "matrix":
@@ -174,7 +182,7 @@ def read(data: bytes, reading: Reading) -> Graph:
             "no section of edges follows the vertices; is the file cut short? "
             "If it is whole, end it with *Edges"
         )
-    labels, columns = _labels(first, order)
+    labels, columns = _labels(first, order, reading)
     pairs = joined([each.pairs for each in edges + arcs])
     if arcs and (arc := reading.one_way(joined([pairs, *(each.pairs[::-1] for each in edges)]))):
         reading.directed(f"the arc from {labels[arc[0]]!r} to {labels[arc[1]]!r} has no reverse")

@@ -190,6 +190,33 @@ def test_the_ends_of_json_may_name_another_key_than_id():
     assert quietly(links, labels="name").edges() == [(2, 0)]
 
 
+@pytest.mark.parametrize(
+    ("name", "text", "loss"),
+    [
+        ("g.gexf", GEPHI, "Gephi's layout"),
+        ("g.graphml", '<graphml><graph><node id="a"><port name="p"/></node></graph></graphml>', "ports"),
+        ("g.json", '{"nodes": [{"id": 1}], "edges": [], "style": 1}', "'style'"),
+        ("g.cyjs", '{"elements": {"nodes": [{"data": {"id": "a"}}]}}', "Cytoscape"),
+        ("g.net", "*Vertices 2\n*Edges\n1 2 1 c Blue\n", "looks"),
+        ("g.net", '*Vertices 1\n1 "a" ic Red\n*Edges\n', "colours"),
+        ("g.net", "*Vertices 1\n*Edges\n*Partition p\n*Vertices 1\n1\n", "partition"),
+    ],
+)
+def test_a_file_that_has_more_than_its_graph_is_not_written_over(tmp_path, name, text, loss):
+    (path := tmp_path / name).write_text(text)
+    with pytest.raises(gg.InputError, match=loss):
+        gg.write(gg.read(path), path)
+    assert path.read_text() == text
+
+
+@pytest.mark.parametrize("suffix", ["graphml", "gexf", "gml", "json", "net", "mtx"])
+def test_a_file_of_our_own_is_written_over_with_the_same_bytes(tmp_path, suffix):
+    gg.write(gg.from_edges([(1, 2, 2.5), (2, 2, 4.5)]), path := tmp_path / f"g.{suffix}")
+    before = path.read_bytes()
+    gg.write(gg.read(path), path)
+    assert path.read_bytes() == before
+
+
 HOSTILE = [
     'say "hi"',
     "back\\slash\\",
