@@ -139,6 +139,8 @@ def _igraph_columns(items: Any, names: Names) -> Columns:
 def _from_igraph(source: Any, undirected: bool, vertex_attributes: Names, edge_attributes: Names) -> Graph:
     _is_directed(source, undirected, "as_undirected()")
     order = source.vcount()
+    if vertex_attributes is not None and "name" in source.vertex_attributes():
+        vertex_attributes = [*vertex_attributes, "name"]  # for the hint, if the caller names a vertex by it
     ends = np.fromiter(chain.from_iterable(source.get_edgelist()), np.int64, 2 * source.ecount())
     u, v = ends[::2], ends[1::2]
     graph = assemble(
