@@ -39,6 +39,8 @@ def _print(results: "gg.bench.Results", out: Path) -> None:
         print(title(standings.question))
         if lines:
             print(markdown_table(header, [list(map(Markdown, line)) for line in lines]))
+        for call in standings.close_calls():
+            print(call)
         print(f"unsupported: {', '.join(standings.unable)}\n" if standings.unable else "")
     print(f"report: {out / REPORT}")
     broken = {row.solver: row for row in results.rows if row.status in ("crashed", "error")}
@@ -50,7 +52,7 @@ def _print(results: "gg.bench.Results", out: Path) -> None:
 
 @with_reading_flags
 def command(
-    out: Annotated[Path, typer.Option(metavar="DIR", help="For results.csv, report.md and the plots.")],
+    out: Annotated[Path, typer.Option(metavar="DIR", help="For the rows, the report and its LaTeX table.")],
     instances: Annotated[
         list[str] | None,
         typer.Argument(

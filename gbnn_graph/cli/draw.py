@@ -7,8 +7,9 @@ from typing import Annotated, Any
 import typer
 
 import gbnn_graph as gg
+from gbnn_graph._support.checks import whole_number
 from gbnn_graph.cli import _table_options as tables
-from gbnn_graph.cli._console import AT_LIMIT, progress
+from gbnn_graph.cli._console import AT_LIMIT, note, progress
 from gbnn_graph.cli._graph_options import (
     ComplementOption,
     PartsOption,
@@ -50,6 +51,16 @@ def _probe(text: str, memory: Any) -> Any:
     return probes[0]
 
 
+def _communities(graph: Any, size: int, node_limit: int) -> list[frozenset[Any]]:
+    if not isinstance(graph, gg.Graph):
+        raise gg.InputError("--communities needs a graph file, not a saved memory")
+    try:
+        return gg.clique_communities(graph, whole_number("--communities", size, 2), node_limit=node_limit)
+    except gg.LimitReached:
+        note("stopped at the node limit, so nothing is drawn; --node-limit raises it")
+        raise typer.Exit(AT_LIMIT) from None
+
+
 @with_reading_flags
 def command(
     file: Annotated[
@@ -63,13 +74,16 @@ def command(
     parts: PartsOption = None,
     complement: ComplementOption = False,
     clique: Annotated[bool, typer.Option(help="Search for a clique, and mark it.")] = True,
+    communities: Annotated[
+        int | None, typer.Option(metavar="K", help="Mark the communities of the cliques of K vertices.")
+    ] = None,
     title: Annotated[str | None, typer.Option(metavar="TEXT", help="A heading for the picture.")] = None,
     max_vertices: Annotated[int, typer.Option(metavar="N", help="The most to draw, up to 500.")] = 120,
     node_limit: Annotated[int, typer.Option(metavar="N", help="Nodes of the search tree.")] = 1_000_000,
     *,
     reading: dict[str, Any],
 ) -> None:
-    """Draw a memory or a graph, with a clique.
+    """Draw a memory or a graph, with a clique or with communities.
 
     With a probe, the picture shows where sum-of-max stops: the retrieved clique, the other active neurons,
     and the bogus ones among them. It needs the extra gbnn-graph[plot].
@@ -77,6 +91,7 @@ def command(
     \b
     gbnn-graph draw animals.npz owl.png --probe 'owl,?,?'
     gbnn-graph draw frb30-15-1.mis frb.svg --complement --parts 30
+    gbnn-graph draw friends.csv circles.png --communities 4
     """
     from gbnn_graph.drawing.internal import check_output, paint, scene_of
 
@@ -85,7 +100,8 @@ def command(
     asked = None if probe is None else _probe(probe, subject)
     with progress() as show:
         show("drawing", 0, 0)
-        scene = scene_of(subject, asked, None, clique, max_vertices, node_limit)
+        sets = None if communities is None else _communities(subject, communities, node_limit)
+        scene = scene_of(subject, asked, None, clique, max_vertices, node_limit, cliques=sets)
         paint(scene, title, [out])
     print("\n".join(scene.caption))
     if scene.at_limit:

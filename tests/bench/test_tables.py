@@ -81,11 +81,12 @@ def test_a_short_run_is_the_median_of_its_undisturbed_timings():
     assert (typical["solve_seconds"], typical["samples"]) == (2, 7)
 
 
-def test_a_close_race_is_called_so_in_every_table(tmp_path, no_plots):
+def test_a_close_race_is_called_so_in_every_table(tmp_path, no_plots, cli):
     _folder.write(tmp_path / "results.csv", race(a=[(1, 1), (2, 2)], b=[(1.7, 1.7)] * 2, c=[(5, 5)] * 2).rows)
     results = gg.bench.report(tmp_path)
     report = " ".join((tmp_path / "report.md").read_text("utf-8").split())
     assert "The order of a and b is too close to call." in report
+    assert "The order of a and b is too close to call." in cli("bench", "--out", tmp_path).out
     assert "The order of b and c" not in report
     assert "| g | **≈ 1,500** | **≈ 1,700** | 5,000 |" in report
     assert results.to_latex().count(r"\rlap{$^\dagger$}") == 2

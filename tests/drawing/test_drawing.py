@@ -270,3 +270,17 @@ def test_communities_may_be_named_lazy_empty_or_too_many():
 def test_bad_communities_are_named(options, text):
     with pytest.raises(gg.InputError, match=text):
         gg.draw(nx.path_graph("abcd"), **options)
+
+
+def test_the_command_draws_communities(cli, memory, tmp_path):
+    graph, out = tmp_path / "bow.gml", tmp_path / "bow.svg"
+    gg.write(nx.Graph(["ab", "bc", "ca", "cd", "de", "ec"]), graph)
+    memory.save(tmp_path / "five.npz")
+    for file, size in (graph, 1), (tmp_path / "five.npz", 3):
+        refused = cli("draw", file, out, "--communities", size)
+        assert (refused.code, "--communities" in refused.err) == (2, True)
+    gg.write(nx.gnp_random_graph(40, 0.5, seed=1), tmp_path / "dense.gml")
+    assert cli("draw", tmp_path / "dense.gml", out, "--communities", 4, "--node-limit", 1).code == 3
+    assert not out.exists()
+    assert "2 sets, with 1 vertex in more than one" in cli("draw", graph, out, "--communities", 3).out
+    assert 'id="band-2"' in out.read_text("utf-8")
