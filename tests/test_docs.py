@@ -21,6 +21,7 @@ RECIPE = ROOT / "examples/benchmark_with_pytest.py"
 SCRIPTS = sorted({*ROOT.glob("examples/*.py")} - {RECIPE})
 PRODUCTS = {
     "communities.py": ["communities.png"],
+    "export.py": ["for-gephi.gexf", "for-cytoscape.graphml", "for-graphviz.dot"],
     "own_rule.py": ["steps.png", "by-stored/curve.png", "by-erased/curve.png", "by-erased/curve.csv"],
     "race_your_solver.py": ["race/report.md", "race/report.tex", "race/cactus.png"],
 }

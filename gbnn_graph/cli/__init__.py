@@ -21,7 +21,7 @@ _USES = {
     "Start": ("demo", "warm-up"),
     "Search for cliques": ("solve", "cliques"),
     "Use a memory": ("store", "retrieve"),
-    "Inspect and export graphs": ("convert", "draw", "generate"),
+    "Inspect and export graphs": ("info", "convert", "draw", "generate"),
     "Do research": ("bench", "reproduce"),
 }
 COMMANDS = tuple(name for names in _USES.values() for name in names)

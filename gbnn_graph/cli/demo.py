@@ -16,7 +16,8 @@ _METHODS = {
     "likeliest": "clique search, likeliest clique",
 }
 _NEXT = """\
-  gbnn-graph solve FILE                   a largest clique of your own graph
+  gbnn-graph info FILE                    what a graph file of your own holds
+  gbnn-graph solve FILE                   a largest clique in it
   gbnn-graph cliques FILE --min-size 4    its maximal cliques
   gbnn-graph store TABLE.csv MEMORY.npz   a memory of your own rows
   gbnn-graph reproduce --quick --out DIR  the paper's experiments, with figures

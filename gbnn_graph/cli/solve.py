@@ -27,6 +27,7 @@ from gbnn_graph.cli._graph_options import (
     vertices_option,
     with_reading_flags,
 )
+from gbnn_graph.cli._marking import MarkOption, check_target, write_marked
 from gbnn_graph.graph.internal import columns_of, has_parts
 from gbnn_graph.solvers.internal import TABLE
 
@@ -114,6 +115,7 @@ def command(
     time_limit: Annotated[float | None, typer.Option(metavar="S", help="Seconds of search.")] = None,
     node_limit: Annotated[int | None, typer.Option(metavar="N", help="Nodes of the search tree.")] = None,
     threads: Annotated[int, typer.Option(metavar="N", help="Threads to search on.")] = 1,
+    mark: MarkOption = None,
     as_json: Annotated[bool, typer.Option("--json", help="Print the result as one JSON object.")] = False,
     quiet: Annotated[bool, typer.Option("--quiet", help="Do not show the search's progress.")] = False,
     *,
@@ -126,14 +128,19 @@ def command(
     \b
     gbnn-graph solve brock200_2.clq.b
     gbnn-graph solve frb30-15-1.mis --complement --parts 30 --task count
+    gbnn-graph solve friends.csv --mark friends.gexf
     gbnn-graph solve friends.csv --task count --size 3
     gbnn-graph solve roads.graph --task vertex-cover --excluding 4,17 --time-limit 10
     """
+    if mark is not None:
+        check_target(file, mark)
     graph = read_graph(file, parts, complement, reading)
     task = default_task(has_parts(graph) or size is not None) if task is None else task
     if task not in TASKS:
         raise unknown("task", task, TASKS)
     row = TASKS[task]
+    if mark is not None and row.counts:
+        raise gg.InputError(f"--mark needs an answer that is a set of vertices, and --task {task} counts")
     remind = _reminder(graph, row) if weight is None and size is None else lambda: None
     try:
         with contextlib.nullcontext() if quiet else _watcher(remind) as watch:
@@ -157,5 +164,8 @@ def command(
         raise typer.Exit(INTERRUPTED) from None
     remind()
     _print(result, row, result.status, as_json)
+    if mark is not None:
+        name = write_marked(graph, dict.fromkeys(result.clique or (), True), mark)
+        note(f"wrote {mark}, with the vertex attribute {name}")
     if result.status not in FINISHED:
         raise typer.Exit(AT_LIMIT)

@@ -70,6 +70,7 @@ def read(data: bytes, reading: Reading) -> Graph:
     if _AS_IT_STANDS in sample.comments:
         reading = replace(reading, columns=reading.columns or (0, 1), header=False)
     if reading.columns is None and (graph := read_if_it_is_one(text, sample, reading)) is not None:
+        reading.found["format"] = "matrix"
         return graph
     declared = re.findall(rf"(?m)^{VERTEX}(\S+)", text.decode()) if has_records else []
     if (
@@ -86,6 +87,12 @@ def read(data: bytes, reading: Reading) -> Graph:
     body = body_of(text, layout, declared)
     if body is None:
         return read(data, replace(reading, header=True))
+    reading.found |= {
+        "separator": "white space" if layout.separator == " " else layout.separator,
+        "header": list(layout.header),
+        "lines_above_edges": layout.skipped,
+        "columns_of_ends": [layout.header[at] if layout.header else at for at in layout.ends],
+    }
     if GUARDED in layout.header:
         reading = replace(reading, verbatim=True)
     if EXACT in layout.header or _AS_IT_STANDS in sample.comments:
@@ -209,6 +216,7 @@ def read_unmarked(data: bytes, reading: Reading, format: str, is_hinted: bool) -
     if not graph.number_of_edges() and text.count(b"\n", header.end()) != order:
         return usual(text, reading)
     if is_hinted or not _has_even_rows(text):
+        reading.found["format"] = "metis"
         return graph
     raise InputError(
         f"line {line_at(text, header.start(1))}: the header of METIS, as --format metis says; or an edge, as "

@@ -41,10 +41,12 @@ from gbnn_graph.graph.internal import (
     columns_of,
     labels_of,
     partition_of,
+    prepared_for,
     with_labels,
     with_parts,
 )
 
+WITH_ATTRIBUTES = ("graphml", "gexf", "gml", "json", "dot")  # the formats that hold any attribute
 _SEPARATORS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _TABLE_OPTIONS = {  # each with the formats that take it beside the edge lists
     "columns": (),
@@ -145,6 +147,7 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
     by_suffix = told_by_name(name)[0]
     given = None if format is None else format_named(format)
     if (given or by_suffix) == "memory" and isinstance(file, str | os.PathLike):
+        reading.found["format"] = "memory"
         yield _memory_graph(file)
         return
     with _blaming(name):
@@ -153,6 +156,7 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
             raise InputError("the file is empty")
         encoding = "utf-8" if isinstance(file, io.TextIOBase) else reading.encoding
         format = format_of(data, by_suffix, given, encoding)
+        is_marked = data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
         data = _recoded(data, format, encoding)
         is_bare = (
             format == "mtx" and "mtx" not in (given, by_suffix) and b"matrixmarket" not in data[:100].lower()
@@ -160,6 +164,9 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
         if is_bare and any(getattr(reading, name) is not None for name in _TABLE_OPTIONS):
             format = "edgelist"  # whose first row only looked like the size of a matrix
         is_table = _has_table_options(reading, format)
+        reading.found["format"] = format
+        if is_marked or encoding != "utf-8":
+            reading.found["encoding"] = "as its byte-order mark says" if is_marked else encoding
         if format == "memory":
             yield _memory_graph(io.BytesIO(data))
         elif several and format in ("graph6", "sparse6"):
@@ -293,7 +300,13 @@ def read(
         + ["the direction of the arcs"] * bool(undirected)
     )
     note_origin(graph, name_of(path, "read"), dropped)
+    prepared_for(graph)["how read"] = reading.found | {"left_out": dropped}
     return graph
+
+
+def how_read(graph: Graph) -> dict[str, Any]:
+    """What `read` took the graph's file for: its format and, of a table, the separator, header and ends."""
+    return prepared_for(graph)["how read"]
 
 
 def read_all(
@@ -354,7 +367,7 @@ def write(G: Any, path: File, *, format: str | None = None, strict: bool = False
     lost: list[str] = []
     graph = as_graph(G)
     pieces = functions_of(format).write(_with_recorded_parts(graph), lost)
-    if format not in ("graphml", "gexf", "gml", "json", "dot"):
+    if format not in WITH_ATTRIBUTES:
         # The graph's name is the one thing that needs no warning, since the file's name takes its place.
         _writing.graph_attributes(graph, lost, lambda name: name == "name", list)
     if isinstance(path, str | os.PathLike):

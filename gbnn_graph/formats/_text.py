@@ -48,6 +48,7 @@ class Reading:
     verbatim: bool = False
     labels: str | None = None  # the vertex attribute that names the vertices; `gbnn_graph.read` applies it
     dropped: list[str] = field(default_factory=list)  # what the file has and the graph does not
+    found: dict[str, Any] = field(default_factory=dict)  # what the readers took it for, as `info` shows it
 
     def directed(self, sign: str) -> None:
         """Refuse a graph that is directed, as `sign` shows, unless its arcs are to be read as edges."""

@@ -135,6 +135,13 @@ def with_labels(graph: Graph, labels: Labels) -> Graph:
     return made._keep_from(graph)
 
 
+def with_column(graph: Graph, name: str, values: Sequence[Any]) -> Graph:
+    """The same graph with one more attribute, which has a value for each vertex."""
+    made = with_labels(graph, graph._labels)
+    made._columns = graph._columns | {name: values}
+    return made
+
+
 def bare(graph: Graph, first: int = 0, weights: Array | None = None) -> Any:
     """The same graph numbered from `first`, without labels, names and attributes, which might not pickle.
 
