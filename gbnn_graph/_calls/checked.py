@@ -13,6 +13,7 @@ from gbnn_graph._runtime.vertex_sets import flaw, others
 from gbnn_graph._search.problem import Problem, admits, cut_down, left_out_by, settled
 from gbnn_graph.errors import InputError, SolverError
 from gbnn_graph.graph import Graph
+from gbnn_graph.graph.internal import without_loops
 
 
 def require_support(solver: Solver, request: Request) -> None:
@@ -53,7 +54,7 @@ class CheckedCall:
             if len(problem.kept) < len(graph):
                 graph, request = cut_down(graph, request, problem.kept, problem.budget.check)
             request = replace(request, containing=(), time_limit=problem.budget.seconds_left)
-        self.graph: Any = graph
+        self.graph: Any = without_loops(graph)  # the request has already heeded them
         self.task, self.settled = task_of(request), settled(graph, request)
         self.request = self._as_supported(request, asked)
         self.seconds = clock() - start

@@ -68,7 +68,7 @@ def _lines(facts: dict[str, Any], indent: str = "") -> Iterator[str]:
             yield title
             yield from _lines(value, "  ")
         elif value != [] or not name.startswith("part_"):
-            yield f"{title:20}{_shown(value)}"
+            yield f"{title:21}{_shown(value)}"
 
 
 @with_reading_flags

@@ -150,6 +150,8 @@ def format_to_write(name: str, format: str | None) -> str:
     chosen = told_by_name(name)[0] if format is None else format_named(format)
     if chosen == "memory":
         raise InputError("a graph cannot be written as a saved memory; a memory has the method save")
+    if format is None and ".cyjs" in PurePath(name.lower()).suffixes[-2:]:
+        raise InputError("Cytoscape's JSON is only read; write .graphml or .sif, which Cytoscape opens too")
     if chosen is None and ".txt" in PurePath(name.lower()).suffixes[-2:]:
         return "edgelist"
     if chosen is None:

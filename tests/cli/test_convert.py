@@ -92,6 +92,7 @@ def test_generate_writes_dimacs_with_no_warning(cli):
         ("generate model-rb --k 3 --to png", "unknown format"),
         ("generate model-rb --k 1000000", "past the limit"),
         ("convert no-such-file.clq -", "no-such-file.clq"),
+        ("convert no-such-file.clq out.cyjs", "only read"),
     ],
 )
 def test_bad_input_is_one_line(cli, arguments, message):

@@ -34,7 +34,7 @@ def test_info_says_what_a_table_holds_and_how_it_was_read(cli, friends):
         "columns_of_ends": ["source", "target"],
         "left_out": [],
     }
-    assert "  columns of ends:  'source', 'target'\n" in cli("info", friends).out
+    assert "  columns of ends:   'source', 'target'\n" in cli("info", friends).out
 
 
 @pytest.mark.parametrize(

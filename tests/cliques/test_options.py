@@ -11,6 +11,7 @@ import gbnn_graph as gg
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph.solvers import Answer, Status
+from gbnn_graph.solvers.auto import Auto
 from tests.oracle import all_picks, random_partite
 
 
@@ -276,3 +277,16 @@ def test_a_column_of_edges_is_not_taken_for_the_weights_of_vertices(rows):
         with pytest.raises(gg.InputError, match="edge_weight"):
             gg.maximum_clique(graph, weight=weight)
     assert gg.maximum_clique(graph, weight=pd.Series([1, 0, 0, 7])) == (0, 3)
+
+
+@pytest.mark.parametrize(("task", "answer"), [("maximum", (0, 1, 2)), ("vertex-cover", (0, 2))])
+def test_a_solver_never_sees_a_self_loop(task, answer):
+    class Watchful(Auto):
+        name = "watchful"
+
+        def solve(self, graph, request):
+            assert not any(graph.has_edge(v, v) for v in graph)
+            return super().solve(graph, request)
+
+    graph = nx.Graph([(0, 1), (1, 2), (0, 2), (0, 0), (2, 2)])
+    assert gg.solve(graph, task=task, solver=Watchful()).clique == answer
