@@ -23,7 +23,9 @@ if TYPE_CHECKING:
         find_clique,
         iter_cliques,
         local_clique_counts,
+        maximal_bicliques,
         maximal_cliques,
+        maximal_independent_sets,
         maximum_clique,
         maximum_cliques,
         maximum_independent_set,
@@ -47,8 +49,9 @@ _NAMES_IN = {
     "cliques": (
         "best_cliques "
         "clique_array clique_communities clique_counts clique_numbers conflicting_parts count_cliques "
-        "find_clique iter_cliques local_clique_counts maximal_cliques maximum_clique maximum_cliques "
-        "maximum_independent_set minimum_vertex_cover solve viable_vertices"
+        "find_clique iter_cliques local_clique_counts maximal_bicliques maximal_cliques "
+        "maximal_independent_sets maximum_clique maximum_cliques maximum_independent_set "
+        "minimum_vertex_cover solve viable_vertices"
     ),
     "drawing": "draw",
     "filters": "sum_of_max sum_of_sum",
@@ -95,7 +98,9 @@ __all__ = [
     "iter_cliques",
     "load",
     "local_clique_counts",
+    "maximal_bicliques",
     "maximal_cliques",
+    "maximal_independent_sets",
     "maximum_clique",
     "maximum_cliques",
     "maximum_independent_set",

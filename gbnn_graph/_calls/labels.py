@@ -18,6 +18,7 @@ from gbnn_graph._runtime.incumbent import Block
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph.internal import labels_of, partition_of, prepared_for
 
+_LONG = 512  # The kernel that sorts short sets takes quadratic time.
 _MOST_KEPT = 1 << 20  # the numbers of a longer range are made each time that they are needed
 
 
@@ -81,12 +82,32 @@ def _items(graph: Graph) -> Sequence[Any]:
     return prepared["label tuple"]
 
 
-def labelled(graph: Graph, block: Block, kind: type) -> list[Any]:
-    """Each clique as a tuple or a list of labels, in vertex order, or in part order where there are parts."""
-    keys = vertices = block.vertices
+def _in_order(graph: Graph, block: Block) -> Array:
+    """The block's vertices, with each set sorted. An independent set may have several from one part."""
+    vertices, sizes = block
     if isinstance(graph, PartiteGraph):
-        keys = partition_of(graph).part[vertices].astype(np.int32)
-    vertices, items = sorted_runs(vertices, keys, block.sizes), _items(graph)
+        if "part order" not in (prepared := prepared_for(graph)):
+            prepared["part order"] = (
+                partition_of(graph).part.argsort(kind="stable").argsort().astype(np.int32)
+            )
+        keys = prepared["part order"][vertices]
+    else:
+        keys = vertices
+    if len(vertices) <= _LONG or sizes.max() <= _LONG:
+        return sorted_runs(vertices, keys, sizes)
+    # A stable sort takes linear time on a set that is in order already.
+    return vertices[(np.arange(len(sizes)).repeat(sizes) << 32 | keys).argsort(kind="stable")]
+
+
+def labelled(graph: Graph, block: Block, kind: type) -> list[Any]:
+    """Each clique as a tuple or a list of labels, in vertex order, or in part order where there are parts.
+
+    If the block has two sizes for each answer, as for bicliques, each answer is a pair of those.
+    """
+    if block.sizes.ndim == 2:
+        sides = labelled(graph, Block(block.vertices, block.sizes.ravel()), kind)
+        return list(zip(sides[::2], sides[1::2], strict=True))
+    vertices, items = _in_order(graph, block), _items(graph)
     # None of the new objects is garbage, and looking for some among them would take longer than making them.
     was_collecting = gc.isenabled()
     try:

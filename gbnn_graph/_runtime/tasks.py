@@ -64,6 +64,10 @@ QUESTIONS = TASKS | _by_name(
     Task("iterate", "list cliques", across_parts=True, counts=True, takes_size=True),
     Task("iterate-maximal", "list maximal cliques", maximal=True, counts=True),
     Task("iterate-maximum", "list maximum cliques", counts=True, optimises=True),
+    Task(
+        "iterate-independent", "list maximal independent sets", "independent set", maximal=True, counts=True
+    ),
+    Task("iterate-bicliques", "list maximal bicliques", maximal=True, counts=True),
     Task("count-by-size", "count the cliques of every size", counts=True),
 )
 

@@ -1,8 +1,14 @@
 """Exact clique search as plain functions, with a file for each family of questions."""
 
 from gbnn_graph.cliques._best import best_cliques
+from gbnn_graph.cliques._bicliques import maximal_bicliques
 from gbnn_graph.cliques._census import clique_communities, clique_counts, clique_numbers
-from gbnn_graph.cliques._listing import iter_cliques, maximal_cliques, maximum_cliques
+from gbnn_graph.cliques._listing import (
+    iter_cliques,
+    maximal_cliques,
+    maximal_independent_sets,
+    maximum_cliques,
+)
 from gbnn_graph.cliques._of_one_size import clique_array, local_clique_counts
 from gbnn_graph.cliques._planning import conflicting_parts, viable_vertices
 from gbnn_graph.cliques._solve import (
@@ -25,7 +31,9 @@ __all__ = [
     "find_clique",
     "iter_cliques",
     "local_clique_counts",
+    "maximal_bicliques",
     "maximal_cliques",
+    "maximal_independent_sets",
     "maximum_clique",
     "maximum_cliques",
     "maximum_independent_set",

@@ -1,4 +1,4 @@
-"""The plain functions that list cliques, each as it is asked for."""
+"""The plain functions that list cliques or independent sets, each as it is asked for."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -119,6 +119,66 @@ def maximal_cliques(
         None,
         QUESTIONS["iterate-maximal"],
         solver,
+        min_size=min_size,
+        max_size=max_size,
+        containing=containing,
+        excluding=excluding,
+        time_limit=time_limit,
+        node_limit=node_limit,
+        threads=threads,
+        progress=progress,
+    )
+    return dispatch.iterate(*call)
+
+
+def maximal_independent_sets(
+    G: Any,
+    *,
+    min_size: int = 1,
+    max_size: int | None = None,
+    containing: Vertices = (),
+    excluding: Vertices = (),
+    time_limit: float | None = None,
+    node_limit: int | None = None,
+    threads: int = 1,
+    progress: Progress = None,
+) -> Iterator[tuple[Any, ...]]:
+    """Yield each independent set that no vertex can join, once, searching only as far as is asked.
+
+    These are the maximal cliques of the complement, which is never built for a large sparse graph. A vertex
+    with a self-loop is in none.
+
+    Parameters
+    ----------
+    G, min_size, max_size, containing, excluding, time_limit, node_limit, threads, progress
+        As for `maximal_cliques`. On a large sparse graph, the sizes only filter what is found.
+
+    Returns
+    -------
+    iterator of tuple
+        Each in vertex order, or in part order on a `PartiteGraph`. The empty set is never yielded.
+
+    Raises
+    ------
+    LimitReached
+        From the iterator, after the sets that were found in time.
+
+    References
+    ----------
+    .. [1] S. Tsukiyama, M. Ide, H. Ariyoshi and I. Shirakawa, "A new algorithm for generating all the maximal
+       independent sets", 1977.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> sorted(maximal_independent_sets(nx.path_graph(4)))
+    [(0, 2), (0, 3), (1, 3)]
+    """
+    call = prepare(
+        G,
+        None,
+        QUESTIONS["iterate-independent"],
+        "auto",
         min_size=min_size,
         max_size=max_size,
         containing=containing,

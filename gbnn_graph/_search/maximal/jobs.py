@@ -46,7 +46,7 @@ _DENSE = 0.7  # in a graph that is denser, a root's neighbourhood is most of the
 _MOST_ARCS = 1 << 27  # beyond which the sparse rows of a bit matrix would take over half a GiB
 
 
-_LISTED_AT_ONCE = 1 << 17  # the vertices of the cliques that one slice may list
+LISTED_AT_ONCE = 1 << 17  # the vertices of the cliques that one slice may list
 
 
 class Scope(NamedTuple):
@@ -69,6 +69,13 @@ class Wanted(NamedTuple):
     most: int = UNLIMITED
     weights: Indices = UNIT_WEIGHTS  # one for each kept vertex, all positive
     lightest: int = 0
+
+
+def block_of(vertices: Array, sizes: Indices, fixed: tuple[int, ...]) -> Block:
+    """The sets that lie end to end, with the fixed vertices added to each."""
+    if fixed:
+        vertices = np.insert(vertices, sizes.cumsum().repeat(len(fixed)), np.tile(fixed, len(sizes)))
+    return Block(vertices, sizes + len(fixed))
 
 
 class PivotSearch:
@@ -141,10 +148,7 @@ class PivotSearch:
 
     def add_cliques(self, vertices: Array, sizes: Indices) -> None:
         """Take the cliques that a slice has listed end to end."""
-        vertices, fixed = self.names.take(vertices), len(self.fixed)
-        if fixed:
-            vertices = np.insert(vertices, sizes.cumsum().repeat(fixed), np.tile(self.fixed, len(sizes)))
-        self.incumbent.cliques.append(Block(vertices, sizes + fixed))
+        self.incumbent.cliques.append(block_of(self.names.take(vertices), sizes, self.fixed))
 
     def add_numbers(self, numbers: Array) -> None:
         """Take the clique numbers that a job has seen."""
@@ -213,7 +217,7 @@ class Roots:
         self.colouring = new_colouring(inner) if search.may_prune else _NO_COLOURING
         is_listing, listed = goal in (LIST_MAXIMAL, LIST_OF_SIZE), len(self.stack.nodes)
         if is_listing:  # a small graph seldom has many cliques, and a large array takes long to come by
-            listed += min(_LISTED_AT_ONCE, len(search.names) ** 2)
+            listed += min(LISTED_AT_ONCE, len(search.names) ** 2)
         self.output = Output(
             _NO_LEAVES if is_listing else self._new_table(8),
             np.empty(listed, np.int32),

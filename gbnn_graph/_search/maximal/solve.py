@@ -27,6 +27,7 @@ from gbnn_graph._search.problem import Problem
 from gbnn_graph.graph.internal import Adjacency, adjacency_of
 
 _ALL_MAXIMAL, _NO_LIMIT = Wanted(LIST_MAXIMAL), Budget(Request())
+_OTHER_SETS = ("iterate-independent", "iterate-bicliques")
 # Percolation holds maximal cliques with the first many vertices in all, whatever else it could do. Up to the
 # second many it prefers them, since they are linked sooner, unless they take many times the memory.
 _ALWAYS_HELD, _GLADLY_HELD, _MANY_TIMES = 1 << 21, 1 << 25, 8
@@ -36,12 +37,27 @@ _FIRST_SLICES, _VERTICES_PER_SLICE = 8, 4  # what the search gets for the clique
 
 def iterate(problem: Problem) -> Generator[Block, None, Answer]:
     """Yield blocks of the maximal cliques, those of one size, or those as good as a proved incumbent."""
+    if problem.task.name in _OTHER_SETS:
+        return (yield from _other_sets(problem))
     if problem.task.optimises:
         wanted = _as_good_as_the_incumbent(problem)
     else:
         wanted = Wanted(LIST_MAXIMAL if problem.task.maximal else LIST_OF_SIZE, *_sizes(problem))
     search = _set_up(problem, wanted)
     limit = yield from stream_jobs(search.jobs(), search.incumbent, problem.budget, problem.request.threads)
+    return _answer(problem, limit)
+
+
+def _other_sets(problem: Problem) -> Generator[Block, None, Answer]:
+    """Yield blocks of the maximal independent sets, or of the maximal bicliques."""
+    from gbnn_graph._search.maximal import sets
+
+    if isinstance(problem.request, sets.BicliqueRequest):
+        jobs, incumbent = sets.bicliques(problem, problem.request)
+    else:
+        least, most = (min(size, UNLIMITED) for size in _sizes(problem))
+        jobs, incumbent = sets.independent_sets(problem, least, most)
+    limit = yield from stream_jobs(jobs, incumbent, problem.budget, problem.request.threads)
     return _answer(problem, limit)
 
 
