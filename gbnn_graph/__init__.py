@@ -29,6 +29,8 @@ if TYPE_CHECKING:
         maximum_clique,
         maximum_cliques,
         maximum_independent_set,
+        minimum_clique_cover,
+        minimum_coloring,
         minimum_vertex_cover,
         solve,
         viable_vertices,
@@ -51,7 +53,7 @@ _NAMES_IN = {
         "clique_array clique_communities clique_counts clique_numbers conflicting_parts count_cliques "
         "find_clique iter_cliques local_clique_counts maximal_bicliques maximal_cliques "
         "maximal_independent_sets maximum_clique maximum_cliques maximum_independent_set "
-        "minimum_vertex_cover solve viable_vertices"
+        "minimum_clique_cover minimum_coloring minimum_vertex_cover solve viable_vertices"
     ),
     "drawing": "draw",
     "filters": "sum_of_max sum_of_sum",
@@ -104,6 +106,8 @@ __all__ = [
     "maximum_clique",
     "maximum_cliques",
     "maximum_independent_set",
+    "minimum_clique_cover",
+    "minimum_coloring",
     "minimum_vertex_cover",
     "read",
     "solve",

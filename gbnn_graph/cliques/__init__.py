@@ -3,6 +3,7 @@
 from gbnn_graph.cliques._best import best_cliques
 from gbnn_graph.cliques._bicliques import maximal_bicliques
 from gbnn_graph.cliques._census import clique_communities, clique_counts, clique_numbers
+from gbnn_graph.cliques._colouring import minimum_clique_cover, minimum_coloring
 from gbnn_graph.cliques._listing import (
     iter_cliques,
     maximal_cliques,
@@ -37,6 +38,8 @@ __all__ = [
     "maximum_clique",
     "maximum_cliques",
     "maximum_independent_set",
+    "minimum_clique_cover",
+    "minimum_coloring",
     "minimum_vertex_cover",
     "solve",
     "viable_vertices",

@@ -158,7 +158,7 @@ def maximal_bicliques(
     graph: Any = call.graph
     if call.request.excluding:  # They are still there only if they contradict `containing`.
         return iter(())
-    options = {field.name: getattr(call.request, field.name) for field in fields(Request)} | {
+    options: dict[str, Any] = {field.name: getattr(call.request, field.name) for field in fields(Request)} | {
         "containing": ()
     }
     request = BicliqueRequest(
