@@ -110,7 +110,7 @@ def _row(task: Task, weight: Weight, edge_weight: EdgeWeight, size: int | None) 
     return task if size is None else of_one_size(task)
 
 
-def within(graph: Graph, request: Request, kept: Indices) -> tuple[Graph, Request]:
+def _within(graph: Graph, request: Request, kept: Indices) -> tuple[Graph, Request]:
     """The subgraph on the rising vertices `kept`, and the request in its indices."""
     graph, request = cut_down(graph, request, kept)
     if request.edge_weights is not None:
@@ -206,7 +206,7 @@ def prepare(
         if initial is not None:
             request = replace(request, initial=_start(graph, request, initial))
         if request.excluding and not task.minimises and set(request.excluding).isdisjoint(request.containing):
-            graph, request = within(graph, request, others(graph, request.excluding))
+            graph, request = _within(graph, request, others(graph, request.excluding))
     except KeyboardInterrupt as interrupt:
         nothing = Result(Status.TIME_LIMIT, None, None, None, 0, clock() - start, 0.0, chosen.name)
         raise _with_result(interrupt, nothing) from None
@@ -280,6 +280,18 @@ def _with_result(interrupt: KeyboardInterrupt, result: Result) -> KeyboardInterr
 def answer_to(graph: Graph, solver: Solver, request: Request) -> Answer:
     """Run the solver on a request that is not `settled`."""
     return solver.solve(graph, request) if is_auto(solver) else CheckedCall(graph, solver, request).solve()
+
+
+def answer_with(
+    graph: Graph, solver: Solver, request: Request, fixed: Sequence[int] = (), excluded: Sequence[int] = ()
+) -> Answer:
+    """Answer a request for a clique, with some more vertices fixed and others excluded."""
+    request = replace(request, containing=tuple(sorted([*request.containing, *fixed])))
+    kept = others(graph, excluded)
+    if excluded:
+        graph, request = _within(graph, request, kept)
+    answer = settled(graph, request) or answer_to(graph, solver, request)
+    return answer if answer.clique is None else replace(answer, clique=kept[list(answer.clique)].tolist())
 
 
 def solve(graph: Graph, solver: Solver, request: Request, build: float, progress: Progress = None) -> Result:

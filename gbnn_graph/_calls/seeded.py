@@ -14,8 +14,7 @@ from gbnn_graph._calls import dispatch
 from gbnn_graph._runtime.budget import Budget, Interrupted, OutOfTime
 from gbnn_graph._runtime.protocol import Answer, Request, Result, Status
 from gbnn_graph._runtime.tasks import task_of
-from gbnn_graph._runtime.vertex_sets import common_neighbors, others
-from gbnn_graph._search.problem import settled
+from gbnn_graph._runtime.vertex_sets import common_neighbors
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import adjacency_of
 
@@ -37,23 +36,19 @@ class _Draw:
 
     def _moves_to(self, fixed: list[int], excluded: list[int]) -> bool:
         """Take an answer with these further choices made, if one is soon found."""
-        budget, graph = self._budget, self._graph
+        budget = self._budget
         if budget.reached():
             raise OutOfTime
         request = replace(
             self._request,
-            containing=tuple(sorted([*self._request.containing, *fixed])),
             time_limit=budget.seconds_left,
             node_limit=min(budget.nodes_left, _LEAST_NODES + 2 * (self._first.nodes or 0)),
         )
-        kept = others(graph, excluded)
-        if excluded:
-            graph, request = dispatch.within(graph, request, kept)
-        answer = settled(graph, request) or dispatch.answer_to(graph, self._solver, request)
+        answer = dispatch.answer_with(self._graph, self._solver, request, fixed, excluded)
         budget.nodes += answer.nodes or 0
         if answer.status is not Status.SOLVED or answer.clique is None:
             return False
-        clique = kept[list(answer.clique)].tolist()
+        clique = answer.clique
         if dispatch.weight_of(self._request, clique) < dispatch.weight_of(self._request, self.clique or ()):
             return False
         self.clique = clique

@@ -1,11 +1,12 @@
 """The best few cliques."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from gbnn_graph._calls import dispatch
+from gbnn_graph._calls import dispatch, ranked
 from gbnn_graph._calls.dispatch import EdgeWeight, Progress, Vertices, prepare
 from gbnn_graph._calls.weights import Weight
 from gbnn_graph._runtime.protocol import Answer, Request
@@ -13,7 +14,6 @@ from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph.cliques._solve import finished
 from gbnn_graph.graph.internal import Parts, converted, has_parts
-from gbnn_graph.solvers import auto
 
 
 def best_cliques(
@@ -84,10 +84,8 @@ def best_cliques(
     if wanted == 0:
         return []
 
-    def search(request: Request) -> tuple[list[list[int]], Answer]:
-        return auto.best_cliques(
-            call.graph, replace(request, initial=call.request.initial), wanted, difference
-        )
+    def search(request: Request) -> tuple[Sequence[Sequence[int]], Answer]:
+        return ranked.best(call.graph, replace(request, initial=call.request.initial), wanted, difference)
 
     # `ask` would let the initial clique stand in for the answer, and here it may not be maximal.
     cliques, result = dispatch.ask(call._replace(request=replace(call.request, initial=None)), search)

@@ -8,8 +8,10 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import linear_sum_assignment
 
 import gbnn_graph as gg
+from gbnn_graph._calls import ranked
 from gbnn_graph._search.pairwise import across, cliques, solve
 
 KINDS = {
@@ -120,6 +122,37 @@ def check_ranking(case, answers, n, difference, **options):
 def test_the_best_few_across_parts(seed, kind):
     case = partite_case(seed, kind)
     check_ranking(case, case.picks(), 1 + seed % 7, 1 + seed // 7 % 3, **case.weights)
+
+
+@quick
+@given(st.integers(0, 2**32), st.sampled_from(["signed", "ties", "floats", None]))
+def test_the_best_few_by_vertices_alone_with_either_method(seed, kind):
+    case = partite_case(seed, kind or "ties")
+    case.edges[:], case.own[:] = 0, case.own if kind else 1
+    fixed = [0] * (seed % 5 == 0)
+    picks = [pick for pick in case.picks() if {*fixed} <= {*pick}]
+    options = {"weight": case.own if kind else None, "containing": fixed}
+    check_ranking(case, picks, 1 + seed % 7, 1 + seed // 7 % 3, **options)
+    with pytest.MonkeyPatch.context() as patch:  # Lawler's method takes no effort, and so ends first
+        patch.setattr(ranked, "_FIRST_TURN", 1)
+        patch.setattr(ranked, "_EFFORT_OF_A_CELL", 0)
+        check_ranking(case, picks, 1 + seed % 7, 1 + seed // 7 % 3, **options)
+
+
+def test_the_best_few_of_an_assignment_need_the_ordinary_search(work):
+    """Of 20 lessons no two can share a slot, which pairs of parts hardly show."""
+    slot, likings = np.arange(400) % 20, np.random.default_rng(1).integers(100, size=400)
+    graph = gg.as_partite(slot[:, None] == slot, 20, complement=True)
+    rows, columns = linear_sum_assignment(likings.reshape(20, 20), maximize=True)
+    found = gg.best_cliques(graph, 3, weight=likings, node_limit=3_000_000)
+    weights = [likings[list(clique)].sum() for clique in found]
+    assert len(set(found)) == 3
+    assert likings[20 * rows + columns].sum() == weights[0] >= weights[1] >= weights[2]
+    assert len(gg.best_cliques(graph, 3, min_difference=10, node_limit=100_000)) == 3
+    with pytest.raises(gg.LimitReached) as caught:
+        gg.best_cliques(graph, 10**6, node_limit=5000)
+    interrupted = work.ctrl_c_in_slice(50, lambda: gg.best_cliques(graph, 10**6, node_limit=100_000))
+    assert len(caught.value.result.clique) == len(interrupted.result.clique) == 20
 
 
 @quick
