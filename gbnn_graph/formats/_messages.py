@@ -89,7 +89,10 @@ def read_messages(
     _check_whole(sheet)
     if lossy:
         _check_symbols(sheet)
-    columns = known or [SymbolColumn(name) for name in sheet.names]
+    columns = known or [
+        SymbolColumn.for_cells(name, cells or ())
+        for name, cells in zip(sheet.names, sheet.cells, strict=True)
+    ]
     doubtful: dict[int, str] = {}
 
     def meaning(at: int, cell: str) -> Hashable:

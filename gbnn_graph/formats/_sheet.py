@@ -12,7 +12,7 @@ from typing import NamedTuple
 from gbnn_graph._support.checks import unknown
 from gbnn_graph._support.text import from_cell
 from gbnn_graph.errors import InputError
-from gbnn_graph.formats._symbols import BLANKS, ERASED, SymbolColumn, bare, spelled
+from gbnn_graph.formats._symbols import BLANKS, ERASED, NO_NUMBER, SymbolColumn, bare, spelled
 from gbnn_graph.formats._table import (
     SEPARATOR_LINE,
     SINGLE_QUOTED,
@@ -282,9 +282,6 @@ def _find_header(
 # From rows to columns.
 
 
-_ABSENT = (*BLANKS, "-", "na", "n/a", "null", "none")  # what people write for a number that they lack
-
-
 class Sheet(NamedTuple):
     names: list[Hashable]  # numbers from 0, if neither the memory nor the file has any
     cells: list[Sequence[str] | None]  # for each name; None if the file lacks that column
@@ -334,7 +331,11 @@ def _refuse_odd_rows(rows: Sequence[Row], has_header: bool) -> None:
         for at, top in enumerate(first.cells):
             below = (row.cells[at] for row in islice(rows, 1, None) if at < len(row.cells))
             filled = (cell for cell in below if cell not in BLANKS)
-            if top.casefold() not in _ABSENT and is_number(next(filled, "")) and all(map(is_number, filled)):
+            if (
+                top.casefold() not in NO_NUMBER
+                and is_number(next(filled, ""))
+                and all(map(is_number, filled))
+            ):
                 tops.append(top)
         if tops and not any(map(is_number, tops)):
             raise InputError(f"line {first.line} has words above numbers, as units do; {advice}")

@@ -14,6 +14,8 @@ from gbnn_graph.formats._text import TRUTHS, label_of, number_of
 
 ERASED = "?"
 BLANKS = ("", ERASED)
+#: What people write, in any letter case, for a number that they lack.
+NO_NUMBER = (*BLANKS, "na", "n/a", "null", "none")
 
 _EXPONENT = re.compile(r"-?[0-9](\.[0-9]{1,20})?[eE][-+][0-9]{2}")  # and not a code such as 1E5
 # For a column that was made in Python. Each raises if the text is not of its type.
@@ -65,6 +67,14 @@ class SymbolColumn:
             self._bare.setdefault(bare(self._add(symbol)), []).append(symbol)
         kinds = {type(symbol) for symbol in self._symbols if symbol is not None}
         self._kind = float if kinds == {int, float} else kinds.pop() if len(kinds) == 1 else int
+
+    @classmethod
+    def for_cells(cls, name: Hashable, cells: Iterable[str]) -> "SymbolColumn":
+        """A new column. If any of its cells is a word then all are text, as they are to pandas."""
+        column = cls(name)
+        if not all(is_number(cell) or cell.casefold() in NO_NUMBER for cell in set(cells)):
+            column._kind = str
+        return column
 
     def _add(self, symbol: Hashable) -> str:
         text = tidy(spelled(symbol))

@@ -116,7 +116,7 @@ def _plain_row(row: Any, sizes: Indices, least: int) -> Indices | None:
     except TypeError:
         return None
     in_range = least <= min(cells) and all(map(operator.lt, cells, sizes.tolist()))
-    return np.array(cells, np.int64)[None] if in_range else None
+    return np.array(cells, np.int64, ndmin=2) if in_range else None
 
 
 def _checked(array: Array, sizes: Indices, erased: Flags | None, hint: str) -> Indices:

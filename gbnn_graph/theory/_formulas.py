@@ -174,7 +174,10 @@ def false_acceptance(clusters: int, size: int, stored: int) -> float:
                 if (given := math.comb(k, 2)) < left
             ]
             sets = -sets * left / absent
-            total += sets * sum(misses) ** stored
+            term = sets * sum(misses) ** stored
+            total += term
+            if abs(term) * 10**20 < total:  # by Bonferroni's inequalities, the rest is less than this term
+                break
     return float(total)
 
 

@@ -86,7 +86,7 @@ def test_a_memory_stays_as_it_was_made(run):
 
 
 def test_python_finds_what_pandas_reads_of_a_stored_file(run):
-    run("store", "item,price,paid,day\npen,4.99,True,2024-06-21\nink,5,FALSE,2024-06-22\ncap,1.50,True,\n")
+    run("store", "item,price,paid,day\npen,4.99,True,2024-06-21\n12,5,FALSE,2024-06-22\ncap,1.50,True,\n")
     memory, frame = gg.load("m.npz"), pd.read_csv("t.csv", parse_dates=["day"])
     alphabets = memory.alphabets
     assert all(row in memory for _, row in frame.iterrows())

@@ -63,9 +63,10 @@ def _drop_strangers(checksums: Multiset, answers: Answers) -> None:
 def _limits(method: Method, node_limit: Any, time_limit: Any) -> tuple[int | None, float | None]:
     """The checked limits of each probe, in nodes and in seconds."""
     if isinstance(node_limit, str) and node_limit == "auto":
-        node_limit = method.node_limit
-    nodes = None if node_limit is None else whole_number("node_limit", node_limit)
-    return nodes, seconds("time_limit", time_limit)
+        nodes = method.node_limit
+    else:
+        nodes = None if node_limit is None else whole_number("node_limit", node_limit)
+    return nodes, None if time_limit is None else seconds("time_limit", time_limit)
 
 
 def run_one(

@@ -70,6 +70,5 @@ class Spellings:
 
     def cut_back(self) -> None:
         """Take note that the list has lost its last symbols, whose numbers others may get."""
-        if self._indexed > len(self._symbols):
-            self._numbers, self._indexed = {}, 0
-        self._seen = min(self._seen, len(self._symbols))
+        if self._seen > len(self._symbols):
+            self._numbers, self._indexed, self._seen = {}, 0, len(self._symbols)
