@@ -309,6 +309,7 @@ _MARGIN = b" " * 32  # so that a fixed-width window round a word never leaves th
 _MAX_DIGITS = 18  # any such number fits in int64
 _EACH_BYTE = 0x0101010101010101
 _LAST_BYTES = np.array([(1 << 64) - (1 << 8 * (8 - kept)) for kept in range(9)], np.uint64)
+_FIRST_TWO = np.array([0, 0, *(0xF0FF << 8 * (8 - length) for length in range(2, 9))], np.uint64)
 _SCALES = 10.0 ** np.array([7, 6, 5, 4, 3, 2, 1, 0, 0])  # by the byte that holds the point; last, for none
 _PLAIN_NUMBERS = re.compile(rb"(-?(0|[1-9]\d{0,14})(\.\d++)?([eE][-+]\d{1,3})?(\n|\Z))++(?<!\n)")
 _POWERS = 10 ** np.arange(_MAX_DIGITS + 1)
@@ -325,6 +326,11 @@ def _digits_value(digits: Array) -> tuple[Indices, Flags]:
     twos = (digits * 10 + (digits >> 8)) & 0x00FF00FF00FF00FF
     fours = (twos * 100 + (twos >> 16)) & 0x0000FFFF0000FFFF
     return ((fours * 10_000 + (fours >> 32)) & 0xFFFFFFFF).view(np.int64), valid
+
+
+def _one_if_same(values: Array) -> Array:
+    """The values, or just the first if all are equal, which makes arithmetic on them free."""
+    return values[:1] if values.min() == values.max() else values
 
 
 def _fields(text: Array, separator: str, has_quotes: bool) -> tuple[Indices, Indices, bool]:
@@ -379,6 +385,7 @@ class Block:
         self.lines = used + first_line
         self.next_line = first_line + len(breaks)
         self.width = widths[used]
+        self._narrowest = self.width.min() if len(used) else 0
         self.first = words_so_far[used] - self.width
         self.initial = self._bytes[self._starts[self.first]]
 
@@ -399,7 +406,8 @@ class Block:
         """Where a word of each row ends, and its length, which is 0 if the row is too short."""
         words = self.first.take(rows) + column
         ends = self._ends.take(words, mode="clip")
-        return ends, (ends - self._starts.take(words, mode="clip")) * (self.width.take(rows) > column)
+        lengths = ends - self._starts.take(words, mode="clip")
+        return ends, lengths if column < self._narrowest else lengths * (self.width.take(rows) > column)
 
     def _windows(self, dtype: str) -> Array:
         """The text as overlapping items, one starting at each byte."""
@@ -444,11 +452,12 @@ class Block:
 
     def _short_numbers(self, ends: Indices, lengths: Indices) -> Array | None:
         """Words of up to eight bytes, if all are digits with at most one point, and none is like 007."""
+        lengths = _one_if_same(lengths)
         digits = (self._windows("<u8")[ends - 8] ^ ord("0") * _EACH_BYTE) & _LAST_BYTES.take(lengths)
-        point = (digits & 0x10 * _EACH_BYTE) >> 4  # the lowest bit of each byte that may be a point
-        starts = ends - lengths
-        is_padded = (self._bytes.take(starts) == ord("0")) & (self._bytes.take(starts + 1) >= ord("0"))
-        if (is_padded & (lengths > 1)).any():
+        point = (
+            _one_if_same(digits & 0x10 * _EACH_BYTE) >> 4
+        )  # the lowest bit of each byte that may be a point
+        if ((digits & _FIRST_TWO.take(lengths) == 0) & (lengths > 1)).any():  # a 0, and then a digit
             return None
         has_points = point.any()
         if has_points:
