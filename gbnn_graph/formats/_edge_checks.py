@@ -4,6 +4,7 @@ Each error names the line, the two readings, and the option for each.
 """
 
 import re
+import unicodedata
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import islice
 from typing import Any
@@ -181,7 +182,7 @@ def zero_rows(body: Body) -> tuple[np.ndarray, bool, str] | None:
 
 def _spelling(word: str) -> str:
     """The same for two labels that may be meant as one. Single letters in two cases are not."""
-    plain = word if word.isascii() else tidy(word)
+    plain = word if word.isascii() else unicodedata.normalize("NFKC", tidy(word))
     return plain.lower().removesuffix(".0") if len(plain) > 1 else plain
 
 

@@ -6,13 +6,14 @@ import io
 import os
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
+from numbers import Integral
 from typing import IO, Any, cast
 
 from gbnn_graph._support.checks import whole_number
 from gbnn_graph._support.files import replacing
 from gbnn_graph.errors import InputError, LossWarning
 from gbnn_graph.formats import _writing
-from gbnn_graph.formats._losses import guard_origin, note_origin
+from gbnn_graph.formats._losses import guard_origin, note_origin, unread_in
 from gbnn_graph.formats._registry import (
     EDGE_LISTS,
     format_named,
@@ -22,6 +23,7 @@ from gbnn_graph.formats._registry import (
     told_by_name,
 )
 from gbnn_graph.formats._text import (
+    TWO_MODE,
     File,
     Reading,
     as_label,
@@ -163,6 +165,8 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
         )
         if is_bare and any(getattr(reading, name) is not None for name in _TABLE_OPTIONS):
             format = "edgelist"  # whose first row only looked like the size of a matrix
+        reading.has_order = format not in (*EDGE_LISTS, "sif") or bool(reading.two_mode)
+        reading.dropped += unread_in(data, format)
         is_table = _has_table_options(reading, format)
         reading.found["format"] = format
         if is_marked or encoding != "utf-8":
@@ -192,13 +196,30 @@ def _named_by(graph: Graph, attribute: str) -> Graph:
         return with_labels(graph, Labels.checked(list(map(as_label, values))))
 
 
+def _check_subset_is_meant(graph: Graph) -> None:
+    """Refuse to take a complement by the attribute ``subset`` if edges lie inside its groups."""
+    is_partition = isinstance(_with_recorded_parts(graph, inner_edges=True), PartiteGraph)
+    if is_partition and not isinstance(_with_recorded_parts(graph), PartiteGraph):
+        raise InputError(
+            "edges lie inside the groups of the attribute 'subset', so those may not be parts. If they are, "
+            "pass --parts subset (parts='subset'); if not, read the graph and call its method complement"
+        )
+
+
 def _finished(graph: Graph, reading: Reading, parts: Parts, complement: bool) -> Graph:
     """The graph with its parts, and its complement if that is wanted."""
     if reading.labels is not None:
         graph = _named_by(graph, reading.labels)
         reading.dropped.append("the file's own labels")
+    if isinstance(parts, Integral) and not reading.has_order and not all(type(v) is int for v in graph):
+        raise InputError(
+            f"parts={parts} cuts the vertices into blocks, and this file gives them no order; list the "
+            f"vertices of each part, or make each column a part with {TWO_MODE}"
+        )
     if parts is not None:
         return as_partite(graph, parts, complement=complement)
+    if complement and not isinstance(graph, PartiteGraph) and "subset" in columns_of(graph):
+        _check_subset_is_meant(graph)
     graph = _with_recorded_parts(graph, inner_edges=complement)
     if not complement:
         return graph

@@ -1,12 +1,26 @@
 """What a format cannot hold of the edges, and the guard of a graph's own file against any such loss."""
 
 import os
+import re
 from collections.abc import Sequence
 
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats._text import first_few
 from gbnn_graph.graph import Graph
 from gbnn_graph.graph.internal import loops_of, prepared_for
+
+_HEAD = 1 << 14
+_UNREAD = {  # signs, near the top of a file, of what its reader passes over
+    "pajek": rb'(?mi)\*vertices.*\s+\d+[ \t]+("[^"\n]*"|[^"\s]+)[ \t]+\S|^\*(vector|partition)',
+    "graphml": rb"yfiles\.type",
+    "gexf": rb"<viz:|<spell",
+}
+
+
+def unread_in(data: bytes, format: str) -> list[str]:
+    """A note if a file has more than its reader takes, such as a drawing."""
+    has_more = format in _UNREAD and re.search(_UNREAD[format], data[:_HEAD])
+    return ["its drawing and the other data that is not read"] if has_more else []
 
 
 def report_edges_lost(graph: Graph, lost: list[str], *, has_loops: bool) -> None:

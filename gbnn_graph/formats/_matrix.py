@@ -151,6 +151,7 @@ def _not_adjacency(square: _Square, cause: str) -> InputError:
 
 def _graph(square: _Square, reading: Reading) -> Graph:
     names, heads, order = square.names, square.heads, square.order
+    reading.has_order = True
     if reading.two_mode:
         return _two_parts(square)
     if len(square.rows) != order:

@@ -395,6 +395,8 @@ def values_of(cells: Sequence[str], *, decimal_comma: bool) -> list[Any]:
         spelled = {cell: cell.replace(",", ".") for cell in spelled}
     if spelled and all(map(_VALUE.fullmatch, spelled.values())):
         meanings = {cell: number_of(word) for cell, word in spelled.items()}
+        if float in map(type, meanings.values()):  # one type for the column, where that changes no value
+            meanings = {cell: float(x) if abs(x) < 2**53 else x for cell, x in meanings.items()}
     elif spelled and {cell.lower() for cell in spelled} <= {"true", "false"}:
         meanings = {cell: cell.lower() == "true" for cell in spelled}
     else:

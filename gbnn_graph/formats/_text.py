@@ -47,6 +47,7 @@ class Reading:
     zero_edges: bool | None = None
     verbatim: bool = False
     labels: str | None = None  # the vertex attribute that names the vertices; `gbnn_graph.read` applies it
+    has_order: bool = True  # whether the file, and not the order of its edges, sets that of the vertices
     dropped: list[str] = field(default_factory=list)  # what the file has and the graph does not
     found: dict[str, Any] = field(default_factory=dict)  # what the readers took it for, as `info` shows it
 

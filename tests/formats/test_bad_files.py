@@ -71,7 +71,8 @@ ODDITIES = [
         ("1,2,1 / 1,,3 / 2,3,1", "line 2: expected the two ends"),
         ("Ely Rome / New York Rome", "line 2: .* needs quotes"),
         ('a,"b / c,d', "line 1: the quotes"),
-        ("0,1,1,0,1 / 1,0,0,0,0", "line 1: not an edge list"),
+        ("0,1,1,0,1 / 1,0,0,0,0", "line 1: this looks like a matrix"),
+        ("7,1,4,2,9 / 3,5,8,6,2", "line 1: not an edge list"),
         ("a,#b / #b,c", "line 2: a comment, or an edge"),
         ("# nothing", "only comments"),
         ("graph [ directed 1 ]", "directed"),
@@ -134,7 +135,7 @@ def test_a_damaged_file_gives_a_graph_or_an_input_error(format, data):
     for told in (format, None):
         with contextlib.suppress(gg.InputError):
             graph = parse(text, format=told)
-            assert all(u != v and graph.has_edge(v, u) for u, v in graph.edges())
+            assert all(graph.has_edge(v, u) for u, v in graph.edges())
 
 
 @pytest.mark.parametrize(

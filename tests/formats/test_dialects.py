@@ -133,8 +133,10 @@ def test_conflicts_inside_a_subset(format):
     conflicts = gg.Graph("abc", ["ab", "ac"], attributes={"subset": [0, 0, 1]})
     data = written(conflicts, format)[0]
     assert (type(parse(data)), parse(data).edges()) == (gg.Graph, conflicts.edges())
-    assert parse(data, complement=True).parts == (("a", "b"), ("c",))
-    assert parse(data, complement=True).edges() == [("b", "c")]
+    with pytest.raises(gg.InputError, match="--parts subset"):
+        parse(data, complement=True)
+    assert parse(data, parts="subset", complement=True).parts == (("a", "b"), ("c",))
+    assert parse(data, parts="subset", complement=True).edges() == [("b", "c")]
     with pytest.raises(gg.InputError, match="inside part 0"):
         parse(data, parts="subset")
 

@@ -100,6 +100,23 @@ def test_two_modes_are_two_parts():
     assert quietly("1 1 0 / 0 1 1", two_mode=True).number_of_edges() == 4
 
 
+@pytest.mark.parametrize("complement", [False, True])
+def test_labels_in_no_order_are_not_cut_into_blocks(complement):
+    assert "two_mode" in heard("from,to / a1,b1 / a2,b2", parts=2, complement=complement)[1]
+    assert heard("a1,b1 / a2,b2", parts=2, complement=complement)[0] is None
+    assert quietly("1,3 / 2,4", parts=2, complement=complement).parts == ((1, 2), (3, 4))
+
+
+def test_a_drawing_is_not_written_over(tmp_path):
+    path, text = tmp_path / "g.net", '*Vertices 2\n1 "a" 0.1 0.2\n2 "b" 0.3 0.4\n*Edges\n1 2\n'
+    path.write_text(text)
+    with pytest.raises(gg.InputError, match="would lose its drawing"):
+        gg.write(gg.read(path), path)
+    path.write_text('*Vertices 2\n1 "a b"\n2 "c"\n*Edges\n1 2\n')
+    gg.write(gg.read(path), path)
+    assert gg.read(path).edges() == [("a b", "c")]
+
+
 def test_an_attribute_names_the_vertices():
     graph = gg.Graph([1, 2, 3], [(1, 2)], attributes={"name": "abc", "kind": "xxy", "some": [1, None, 2]})
     data = written(graph, "json")[0]
