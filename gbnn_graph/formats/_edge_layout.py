@@ -388,6 +388,8 @@ def _check_are_edges(rows: Sequence[Row], separator: str) -> None:
 def _used_width(rows: Sequence[Row], is_loose: bool) -> int:
     """The number of cells, without the last columns if they are empty throughout."""
     width = max(len(row.cells) for row in rows) if is_loose else usual_width(rows)
+    if not is_loose and len(rows) == 2:  # neither is the usual one, so the first sets the width
+        width = len(rows[0].cells)
     while width > 2 and not any(any(row.cells[width - 1 :]) for row in rows):
         width -= 1
     return max(width, 2)

@@ -72,7 +72,7 @@ ODDITIES = [
         ("Ely Rome / New York Rome", "line 2: .* needs quotes"),
         ('a,"b / c,d', "line 1: the quotes"),
         ("0,1,1,0,1 / 1,0,0,0,0", "line 1: this looks like a matrix"),
-        ("7,1,4,2,9 / 3,5,8,6,2", "line 1: not an edge list"),
+        ("17,1,4,2,9 / 3,5,8,6,2", "line 1: not an edge list"),
         ("a,#b / #b,c", "line 2: a comment, or an edge"),
         ("# nothing", "only comments"),
         ("graph [ directed 1 ]", "directed"),
