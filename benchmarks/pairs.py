@@ -107,7 +107,8 @@ def by_toulbar2(costs: Costs, seconds: int) -> tuple[int | None, float]:
         if (block := costs.pairs[np.ix_(costs.parts[p], costs.parts[q])]).any():
             network.AddFunction([p, q], block.ravel().tolist())
     answer, taken = timed(lambda: network.Solve(timeLimit=seconds))
-    return None if network.Limit else round(answer[1]), taken
+    # It does not tell whether the limit has stopped it.
+    return round(answer[1]) if taken < 0.95 * seconds else None, taken
 
 
 def problems(instances: Path) -> Iterator[Costs]:
