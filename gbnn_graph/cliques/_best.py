@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from gbnn_graph._calls import dispatch, ranked
+from gbnn_graph._calls import dispatch
 from gbnn_graph._calls.dispatch import EdgeWeight, Progress, Vertices, prepare
 from gbnn_graph._calls.weights import Weight
 from gbnn_graph._runtime.protocol import Answer, Request
@@ -83,6 +83,7 @@ def best_cliques(
     )
     if wanted == 0:
         return []
+    from gbnn_graph._calls import ranked  # which no other function needs to wait for
 
     def search(request: Request) -> tuple[Sequence[Sequence[int]], Answer]:
         return ranked.best(call.graph, replace(request, initial=call.request.initial), wanted, difference)

@@ -118,7 +118,7 @@ def test_a_call_without_them_imports_nothing_for_edge_weights():
     code = "import sys, gbnn_graph as gg; gg.maximum_clique(gg.from_edges(['ab'])); print(*sys.modules)"
     modules = subprocess.check_output([sys.executable, "-c", code], text=True)
     assert "gbnn_graph._calls.dispatch" in modules
-    assert not any(word in modules for word in ("edge_weights", "pairwise", "seeded"))
+    assert not any(word in modules for word in ("edge_weights", "pairwise", "seeded", "ranked"))
 
 
 def test_each_seed_draws_its_own_answer():
