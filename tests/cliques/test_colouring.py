@@ -160,3 +160,11 @@ def test_a_limit_leaves_a_partition_and_a_bound(function, work):
     assert reports[0].count > reports[2].count
     for result in results + reports:
         assert 1 < result.bound < check(function, graph, result.clique) == result.count
+
+
+def test_a_cover_is_greedy_at_least_while_the_complement_is_being_made(work):
+    graph = nx.random_regular_graph(6, 3000, seed=1)
+    work.fake_the_clock()
+    with pytest.raises(gg.LimitReached) as stop:
+        gg.minimum_clique_cover(graph, time_limit=0.008, node_limit=10)
+    assert check(gg.minimum_clique_cover, graph, stop.value.result.clique) < 1800

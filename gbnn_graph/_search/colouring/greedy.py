@@ -1,4 +1,4 @@
-"""What needs no search: first-fit colouring, a core to search, and the cliques that some least cover has."""
+"""What needs no search: first-fit colouring, a core to search, and cliques for a cover."""
 
 from typing import Annotated, NamedTuple
 
@@ -145,3 +145,29 @@ def sure_cliques(graph: Sparse, budget: Budget) -> Indices:
         budget.check()
         _take_simplicial(covering)
     return covering.cliques
+
+
+@kernel
+def _grow(starts: Indices, targets: Vector[np.int32], leaders: Indices, members: Indices, done: int) -> int:
+    """For `in_slices`: let more vertices that have no leader yet lead a clique. `members` is scratch."""
+    effort = 0
+    while done < len(leaders) and effort < SLICE:
+        if leaders[done] < 0:
+            leaders[done], size = done, 0
+            for u in targets[starts[done] : starts[done + 1]]:
+                fits = leaders[u] < 0
+                for other in members[:size]:
+                    fits = fits and holds(targets, starts[u], starts[u + 1], other)
+                if fits:
+                    members[size], leaders[u] = u, done
+                    size += 1
+                effort += 1 + size
+        done, effort = done + 1, effort + 1
+    return done
+
+
+def greedy_cover(graph: Sparse, budget: Budget) -> Indices:
+    """A cover by cliques that is quick to find, as the first vertex of each vertex's clique."""
+    leaders, members = np.full(graph.order, -1), np.empty(graph.order, np.int64)
+    in_slices(_grow, graph.order, budget, graph.starts, graph.targets, leaders, members)
+    return leaders

@@ -18,7 +18,7 @@ from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.scheduler import Job, Plan, Turn, run_plan
 from gbnn_graph._search.colouring.dsatur import Dsatur
-from gbnn_graph._search.colouring.greedy import first_fit, prefix, sure_cliques
+from gbnn_graph._search.colouring.greedy import first_fit, greedy_cover, prefix, sure_cliques
 from gbnn_graph._search.colouring.tabu import TabuSearch
 from gbnn_graph._search.components import components, two_sides
 from gbnn_graph._search.degeneracy import earlier_neighbors, peeling_order
@@ -56,6 +56,11 @@ class _ColouringSearch:
     def bound(self) -> int:
         """No colouring has fewer colours."""
         return max(int(self._clique.weight), self._proved)
+
+    def offer(self, colours: Indices) -> None:
+        """Take another colouring if it is better."""
+        if colours.max() + 1 < self.count:
+            self._take(colours)
 
     def _take(self, of_core: Indices) -> None:
         """Extend a colouring of a core to the whole graph."""
@@ -127,6 +132,7 @@ class Partitioning:
     def __init__(self, graph: Adjacency, into_cliques: bool) -> None:
         self._graph, self._into_cliques = graph, into_cliques
         self._sure, self._sure_count = np.full(graph.order, -1), 0  # the classes that need no search
+        self._leaders = np.arange(graph.order)  # name the classes of the vertices that no search has yet
         self._searches: list[tuple[Indices, _ColouringSearch]] = []  # each with its vertices, in its order
 
     @property
@@ -137,13 +143,13 @@ class Partitioning:
         )
 
     def classes(self) -> Indices:
-        """The number of each vertex's class. One that has not been reached yet is a class by itself."""
+        """The number of each vertex's class."""
         classes, first = self._sure.copy(), self._sure_count
         for vertices, search in self._searches:
             classes[vertices] = first + search.colours
             first += search.count
-        alone = np.flatnonzero(classes < 0)
-        classes[alone] = first + np.arange(len(alone))
+        waiting = np.flatnonzero(classes < 0)
+        classes[waiting] = first + np.unique(self._leaders[waiting], return_inverse=True)[1]
         return classes
 
     def solve(self, request: Request) -> Answer:
@@ -176,6 +182,7 @@ class Partitioning:
         sure = sure_cliques(self._graph.sparse(budget.check), budget)
         self._sure, self._sure_count, left = sure, int(sure.max()) + 1, np.flatnonzero(sure < 0)
         rest = self._graph.induced(left, budget.check).sparse(budget.check)
+        self._leaders[left] = left[greedy_cover(rest, budget)]
         pieces = sorted(components(rest, budget), key=len)
         if not pieces:
             return
@@ -191,6 +198,8 @@ class Partitioning:
                     f"{arcs // 2:,} edges are past the limit of {_MOST_ARCS // 2:,} for that"
                 )
             search = _ColouringSearch(inside.complement(), news, budget, inside)
-            self._searches.append((left[piece][search.order], search))
+            vertices = left[piece][search.order]
+            search.offer(np.unique(self._leaders[vertices], return_inverse=True)[1])
+            self._searches.append((vertices, search))
             first += len(piece)
             budget.check()
