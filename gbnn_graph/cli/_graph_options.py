@@ -6,7 +6,7 @@ import inspect
 import re
 import shlex
 import sys
-from collections.abc import Callable, Hashable, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -40,22 +40,20 @@ StrictOption = Annotated[
     bool,
     typer.Option("--strict", help="Fail, and write nothing, if anything would be lost."),
 ]
-TaskOption = Annotated[
-    str | None,
-    typer.Option(
-        "--task",
-        metavar="TASK",
-        help="first, count or heaviest (one vertex from every part); maximum (any clique), maximal (count "
-        "the maximal cliques), independent-set or vertex-cover. The default is first with parts or --size, "
-        "and maximum without.",
-    ),
-]
 WeightOption = Annotated[
     str | None,
     typer.Option(
         "--weight",
         metavar="ATTRIBUTE",
         help="Go by the vertices' weights, not by their number. DIMACS's n lines are: weight.",
+    ),
+]
+EdgeWeightOption = Annotated[
+    str | None,
+    typer.Option(
+        "--edge-weight",
+        metavar="ATTRIBUTE",
+        help="Add up this column or attribute over a clique's edges. Without --weight, vertices weigh 0.",
     ),
 ]
 SizeOption = Annotated[
@@ -66,6 +64,23 @@ SizeOption = Annotated[
         help="For first, count and maximal: cliques of exactly K vertices, in any graph.",
     ),
 ]
+
+
+def task_option(*more: str) -> Any:
+    """The option ``--task``. `more` are the sentences on the tasks that only one command has."""
+    shared = (
+        "first, count or heaviest (one vertex from every part); maximum (any clique), maximal (count the "
+        "maximal cliques), independent-set or vertex-cover."
+    )
+    default = "The default is first with parts or --size, and maximum without."
+    return typer.Option("--task", metavar="TASK", help=" ".join([shared, *more, default]))
+
+
+def refuse_given(options: Mapping[str, object], beside: str) -> None:
+    """Refuse the first of these options, by their flags, that is not None."""
+    for flag, value in options.items():
+        if value is not None:
+            raise gg.InputError(f"{flag} cannot be used with {beside}")
 
 
 def parse_parts(text: str | None) -> int | str | None:

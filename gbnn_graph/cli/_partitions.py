@@ -1,0 +1,41 @@
+"""The tasks of ``solve`` whose answer divides the vertices into classes: colourings and clique covers."""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from time import perf_counter
+from typing import Any
+
+import gbnn_graph as gg
+
+#: Each task, with what one of its classes is called.
+PARTITIONS = {"coloring": "colour", "colouring": "colour", "clique-cover": "clique"}
+
+
+def least_partition(
+    graph: gg.Graph, task: str, progress: Callable[[gg.Result], None] | None, **options: Any
+) -> gg.Result:
+    """The best partition found. The result's clique holds the classes, and its count their number."""
+    search = gg.minimum_clique_cover if task == "clique-cover" else gg.minimum_coloring
+    watch = progress and (lambda result: progress(replace(result, count=None)))
+    start = perf_counter()
+    try:
+        classes = tuple(search(graph, progress=watch, **options))
+    except gg.LimitReached as limit:
+        return limit.result
+    least, seconds = len(classes), perf_counter() - start
+    return gg.Result(gg.Status.SOLVED, classes, least, None, None, 0.0, seconds, "auto", least)
+
+
+def class_lines(result: gg.Result, task: str, finished: bool) -> Iterator[tuple[str, object]]:
+    """The number of classes, and a line for each."""
+    if result.clique is None:
+        return
+    yield f"{PARTITIONS[task]}s", result.count if finished else f"{result.count} (the best so far)"
+    for number, vertices in enumerate(result.clique, 1):
+        yield f"{PARTITIONS[task]} {number}", " ".join(map(repr, vertices))
+
+
+def class_numbers(graph: gg.Graph, result: gg.Result) -> dict[Hashable, int]:
+    """The number of each vertex's class, from 1. An excluded vertex has 0."""
+    numbers = {v: number for number, vertices in enumerate(result.clique or (), 1) for v in vertices}
+    return dict.fromkeys(graph, 0) | numbers
