@@ -16,17 +16,27 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from gbnn_graph import generators
-from gbnn_graph._calls.dispatch import prepare
+from gbnn_graph._calls.dispatch import EdgeWeight, prepare
 from gbnn_graph._calls.weights import Weight
 from gbnn_graph._kernels.arrays import Array
+from gbnn_graph._runtime.edge_weights import EdgeWeights
 from gbnn_graph._runtime.tasks import TASKS, default_task
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.bench._folder import ASIDE, RESULTS
-from gbnn_graph.bench._rows import printable
+from gbnn_graph.bench._rows import Packed, printable
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats.internal import read_all, told_by_name
 from gbnn_graph.graph import Graph, PartiteGraph, as_graph, as_partite
-from gbnn_graph.graph.internal import Dense, Parts, adjacency_of, bare, columns_of, has_parts, partition_of
+from gbnn_graph.graph.internal import (
+    Dense,
+    Parts,
+    adjacency_of,
+    bare,
+    columns_of,
+    has_parts,
+    partition_of,
+    with_edge_data,
+)
 
 _Origin = Path | Callable[[], Any]  # a file, or what makes a graph
 
@@ -141,7 +151,7 @@ def _named_origins(given: Any, any_suffix: bool) -> dict[str, _Origin]:
 class Instance(NamedTuple):
     name: str
     task: str
-    pickled: bytes  # the graph on 0..n-1, with any weights as its attribute ``weight``
+    graph: Packed
     facts: dict[str, Any]  # the fields of a row that describe it
     digest: str
 
@@ -152,9 +162,10 @@ class Asked(NamedTuple):
     task: str | None = None
     weight: Weight = None
     size: int | None = None
+    edge_weight: EdgeWeight = None
 
 
-def _digest(graph: Graph, weights: Array | None) -> str:
+def _digest(graph: Graph, weights: Array | None, of_edges: EdgeWeights | None) -> str:
     held = adjacency_of(graph)
     arrays: list[Array] = [held.rows()] if isinstance(held, Dense) else [held.starts, held.targets]
     if isinstance(graph, PartiteGraph):
@@ -164,6 +175,10 @@ def _digest(graph: Graph, weights: Array | None) -> str:
         digest.update(f"{array.shape}".encode() + np.ascontiguousarray(array).astype("<u8").tobytes())
     if weights is not None:
         digest.update(repr(weights.tolist()).encode())
+    if of_edges is not None:
+        digest.update(f"edges {of_edges.values.dtype.kind}".encode())
+        for array in of_edges.u, of_edges.v, of_edges.values:
+            digest.update(array.astype("<f8" if array.dtype.kind == "f" else "<i8").tobytes())
     return digest.hexdigest()[:16]
 
 
@@ -178,24 +193,60 @@ def _graphs(origin: _Origin, parts: Parts, complement: bool, **reading: Any) -> 
         yield graph.complement() if complement else graph
 
 
+def _with_edge_weights(graph: Graph, listed: EdgeWeights) -> Graph:
+    """The graph with the attribute ``weight`` on every edge, those that weigh 0 included."""
+    u, v = adjacency_of(graph).pairs()
+    values = np.zeros(len(u), listed.values.dtype)
+    values[(u * len(graph) + v).searchsorted(listed.u * len(graph) + listed.v)] = listed.values
+    return with_edge_data(graph, u, v, {"weight": values})
+
+
+def _with_costs(origin: _Origin, asked: Asked, reading: dict[str, Any]) -> Asked:
+    """What to ask of one source. A ``.wcsp`` file is about its costs, unless the caller asks otherwise."""
+    if not isinstance(origin, Path) or (reading.get("format") or told_by_name(origin.name)[0]) != "wcsp":
+        return asked
+    others = asked.weight, asked.edge_weight, asked.size, reading["parts"]
+    if (
+        asked.task not in (None, "first", "heaviest")
+        or reading["complement"]
+        or any(o is not None for o in others)
+    ):
+        return asked
+    return asked._replace(weight="weight", edge_weight="weight")
+
+
 def _instance(name: str, graph: Graph, asked: Asked) -> Instance:
     wanted = asked.task or default_task(isinstance(graph, PartiteGraph) or asked.size is not None)
-    call = prepare(graph, None, TASKS[wanted], "auto", weight=asked.weight, size=asked.size)
+    call = prepare(
+        graph,
+        None,
+        TASKS[wanted],
+        "auto",
+        weight=asked.weight,
+        edge_weight=asked.edge_weight,
+        size=asked.size,
+    )
     graph, weights = call.graph, call.request.weights
+    of_edges = None if asked.edge_weight is None else call.request.edge_weights
+    counted = ("weight",) * (weights is not None) + ("edge_weight",) * (of_edges is not None)
     facts = {
         "vertices": len(graph),
         "edges": graph.number_of_edges(),
         "parts": len(graph.part_names) if isinstance(graph, PartiteGraph) else None,
-        "weighted": weights is not None,
+        "weighted": bool(counted),
         "wanted_size": asked.size,
     }
     plain = bare(graph, weights=weights)
-    return Instance(name, call.request.task, pickle.dumps(plain), facts, _digest(plain, weights))
+    if of_edges is not None:
+        plain = _with_edge_weights(plain, of_edges)
+    packed = Packed(pickle.dumps(plain), counted)
+    return Instance(name, call.request.task, packed, facts, _digest(plain, weights, of_edges))
 
 
 def _of_origin(name: str, origin: _Origin, asked: Asked, reading: dict[str, Any]) -> list[Instance]:
     """Its one instance, or those of a file of many graphs, which are numbered from 1."""
     found: list[Instance] = []
+    asked = _with_costs(origin, asked, reading)
     for graph in _graphs(origin, **reading):
         if len(found) == _MOST_IN_A_FILE:
             raise InputError(f"it holds more than {_MOST_IN_A_FILE:,} graphs")

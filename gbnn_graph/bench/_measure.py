@@ -23,7 +23,7 @@ from time import perf_counter
 from typing import Any
 
 from gbnn_graph.bench._program import describe_exit
-from gbnn_graph.bench._rows import ANSWERED, Question, Row, printable, question_of
+from gbnn_graph.bench._rows import ANSWERED, Packed, Question, Row, printable, question_of
 from gbnn_graph.bench._solvers import SolverSpec
 from gbnn_graph.bench._worker import PAUSE, RESUME, SO_FAR, START, Outcome
 from gbnn_graph.errors import InputError
@@ -173,7 +173,7 @@ class _Worker(Process):
         super().__init__(threads)
         self.owner = os.getpid(), race, group
         self.loaded: dict[str, Outcome] = {}
-        self.warmed: set[tuple[str, Question]] = set()
+        self.warmed: set[tuple[str, Question, tuple[str, ...]]] = set()
         self.holds: str | None = None
         self.idle: threading.Timer | None = None
 
@@ -181,7 +181,7 @@ class _Worker(Process):
 _lock = threading.Lock()
 _workers: set[_Worker] = set()
 _ended: set[str] = set()
-_died_warming: set[tuple[str, str, Question]] = set()
+_died_warming: set[tuple[str, str, Question, tuple[str, ...]]] = set()
 
 
 def _retire(worker: _Worker) -> None:
@@ -237,14 +237,14 @@ def _hard_limit(row: Row) -> float:
     return math.inf if row.time_limit is None else 1.1 * row.time_limit + _GRACE_SECONDS + 3e-6 * row.edges
 
 
-def _prepare(worker: _Worker, race: str, spec: SolverSpec, row: Row) -> None:
+def _prepare(worker: _Worker, race: str, spec: SolverSpec, row: Row, weights: tuple[str, ...]) -> None:
     """Load and warm the solver. If warming kills the worker, this race does without it from then on."""
     if spec.digest not in worker.loaded:
         loaded = worker.call("load", spec, seconds=_LOAD_SECONDS)
         if "status" in loaded:
             raise InputError(f"a worker cannot load the solver {spec.name!r}: {loaded['note']}")
         worker.loaded[spec.digest] = loaded
-    job = spec.digest, question_of(row)
+    job = spec.digest, question_of(row), weights
     if job not in worker.warmed and (race, *job) not in _died_warming:
         seconds = min(max(row.time_limit or math.inf, _WARM_SECONDS[0]), _WARM_SECONDS[1])
         worker.call("warm", *job, seconds=seconds, megabytes=row.memory_limit or math.inf)
@@ -253,7 +253,7 @@ def _prepare(worker: _Worker, race: str, spec: SolverSpec, row: Row) -> None:
             _died_warming.add((race, *job))
 
 
-def _run(worker: _Worker, spec: SolverSpec, row: Row, graph: bytes) -> Row:
+def _run(worker: _Worker, spec: SolverSpec, row: Row, graph: Packed) -> Row:
     loaded = worker.loaded[spec.digest]
     threads = row.threads if loaded["threads"] else 1
     outcome = {} if worker.holds == row.instance_hash else worker.call("hold", graph, seconds=_LOAD_SECONDS)
@@ -275,10 +275,10 @@ def _run(worker: _Worker, spec: SolverSpec, row: Row, graph: bytes) -> Row:
     return replace(row, **outcome, **machine, threads_used=threads)  # type: ignore[arg-type]
 
 
-def measure(race: str, spec: SolverSpec, row: Row, graph: bytes) -> Row:
+def measure(race: str, spec: SolverSpec, row: Row, graph: Packed) -> Row:
     """Fill in a planned row. `race` is a token that keeps one race's workers from another's."""
     while True:
         with _borrowed(race, spec.worker_group, row.threads) as worker:
-            _prepare(worker, race, spec, row)
+            _prepare(worker, race, spec, row, graph.weights)
             if worker.alive:
                 return _run(worker, spec, row, graph)

@@ -11,6 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from gbnn_graph._calls.dispatch import EdgeWeight
 from gbnn_graph._calls.weights import Weight
 from gbnn_graph._runtime.tasks import TASKS
 from gbnn_graph._support.checks import checked_path, seconds, unknown, whole_number
@@ -19,13 +20,13 @@ from gbnn_graph.bench import _folder, _instances, _measure
 from gbnn_graph.bench._instances import Asked, Instance
 from gbnn_graph.bench._report import owning, remove_report, write_report
 from gbnn_graph.bench._results import Results
-from gbnn_graph.bench._rows import Row
+from gbnn_graph.bench._rows import Packed, Row
 from gbnn_graph.bench._solvers import SolverSpec, specs_of
 from gbnn_graph.errors import InputError
 from gbnn_graph.graph.internal import Parts
 
 _Progress = Callable[[str, int, int], None]
-_Run = tuple[SolverSpec, bytes]  # a solver, and a pickled graph
+_Run = tuple[SolverSpec, Packed]
 
 
 def _blank_row(instance: Instance, spec: SolverSpec, repeat: int, settings: dict[str, Any]) -> Row:
@@ -91,6 +92,7 @@ def run(
     executor: Executor | None = None,
     progress: _Progress | None = None,
     weight: Weight = None,
+    edge_weight: EdgeWeight = None,
     size: int | None = None,
     undirected: bool = False,
     columns: Sequence[str | int] | None = None,
@@ -117,8 +119,9 @@ def run(
         with a warning.
     task : str, optional
         As for `solve`. The default is "first" with parts or a `size`, and "maximum" without.
-    weight, size
-        As for `solve`, for every instance.
+    weight, edge_weight, size
+        As for `solve`, for every instance. Without them, a ``.wcsp`` file is asked for its least cost, and
+        a row's weight is minus the cost.
     parts, complement, format, undirected, columns, **reading
         The options of `read`, for every instance.
     time_limit : float or None
@@ -159,7 +162,7 @@ def run(
         raise InputError("a race needs POSIX process groups; on Windows, run it in WSL")
     if task is not None and task not in TASKS:
         raise unknown("task", task, TASKS)
-    asked = Asked(task, weight, None if size is None else whole_number("size", size))
+    asked = Asked(task, weight, None if size is None else whole_number("size", size), edge_weight)
     repeats, jobs = whole_number("repeats", repeats, 1), whole_number("jobs", jobs, 1)
     if executor is not None and jobs > 1:
         raise InputError("give jobs or an executor, not both")
@@ -178,7 +181,7 @@ def run(
     graphs = _instances.gather(instances, asked, progress, parts=parts, complement=complement, **reading)
     # The solvers take turns, so that a slow spell of the machine does not fall on one of them.
     turns = itertools.product(graphs, range(1, repeats + 1), specs)
-    runs = {_blank_row(g, spec, repeat, settings): (spec, g.pickled) for g, repeat, spec in turns}
+    runs = {_blank_row(g, spec, repeat, settings): (spec, g.graph) for g, repeat, spec in turns}
     results = _race(runs, folder, jobs, executor, progress)
     for warning in results.warnings:
         warnings.warn(warning, stacklevel=2)

@@ -49,6 +49,7 @@ class Row:
     cpu_seconds : float or None
         The CPU time of building and searching together, over all threads and child processes.
     weighted : bool
+        Whether the vertices, the edges or both have weights that count.
     wanted_size : int or None
         The `size` of `run`.
 
@@ -102,6 +103,13 @@ class Question(NamedTuple):
     @property
     def traits(self) -> Task:
         return TASKS[self.task] if self.size is None else of_one_size(TASKS[self.task])
+
+
+class Packed(NamedTuple):
+    """An instance's graph as it travels to a worker."""
+
+    pickled: bytes  # on 0..n-1, with any weights as the attribute ``weight`` of its vertices or edges
+    weights: tuple[str, ...]  # those that count: "weight", "edge_weight", both or neither
 
 
 def question_of(row: Row) -> Question:

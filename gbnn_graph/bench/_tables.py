@@ -44,6 +44,8 @@ _TITLES = {
 def title(question: Question) -> str:
     task = question.traits
     among = " across the parts" * task.across_parts if question.size is None else f" of size {question.size}"
+    if question.size is not None and task.optimises:
+        return _TITLES["heaviest"] + among
     return _TITLES[task.name] + among + ", by weight" * (question.weighted and not task.default_weight)
 
 

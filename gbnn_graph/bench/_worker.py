@@ -20,7 +20,7 @@ from gbnn_graph._kernels.clock import Stopwatch, this_thread
 from gbnn_graph._runtime.vertex_sets import flaw
 from gbnn_graph._support.environment import describe_cpu, describe_versions
 from gbnn_graph.bench._program import ProgramCrash, ProgramError
-from gbnn_graph.bench._rows import ANSWERED, Question
+from gbnn_graph.bench._rows import ANSWERED, Packed, Question
 from gbnn_graph.bench._solvers import SolverSpec, instantiate
 from gbnn_graph.cliques import solve
 from gbnn_graph.errors import InputError, SolverError
@@ -58,7 +58,7 @@ def _flaw(graph: Any, question: Question, result: Result) -> str | None:
     task = question.traits
     if result.clique is not None and (wrong := flaw(graph, task, result.clique)):
         return f"{list(result.clique)} {wrong}"
-    if task.optimises and not task.across_parts and result.status == "none":
+    if task.optimises and not task.across_parts and question.size is None and result.status == "none":
         return f"every graph has a best {task.kind}, and the answer is 'none'"
     wanted = len(graph.part_names) if task.across_parts else question.size
     if result.status == "solved" and not task.counts and wanted not in (None, len(result.clique or ())):
@@ -95,8 +95,9 @@ def _typical(samples: list[Outcome]) -> Outcome:
 
 
 def _arguments(question: Question) -> dict[str, Any]:
-    """The question as arguments of `solve`."""
-    return {"task": question.task, "weight": "weight" if question.weighted else None, "size": question.size}
+    """The question as arguments of `solve`, which calls the heaviest clique of one size "first"."""
+    is_heaviest_of_size = question.size is not None and question.traits.optimises
+    return {"task": "first" if is_heaviest_of_size else question.task, "size": question.size}
 
 
 class _SharedStopwatch(Stopwatch):
@@ -151,17 +152,22 @@ class _Runner:
         versions += f"; command: {spec.command}" if spec.command else ""
         return {"cpu": describe_cpu(), "versions": versions, "threads": "threads" in solver.supports}
 
-    def warm(self, digest: str, question: Question) -> Outcome:
+    def warm(self, digest: str, question: Question, weights: tuple[str, ...]) -> Outcome:
         """Let the solver import and compile what it will, on a small graph that takes some search."""
         with contextlib.suppress(Exception):
             graph = generators.grunert(4, 3, 3, 0.7, 0.7, seed=1)
-            weighted = bare(graph, weights=np.arange(len(graph)) + 1 if question.weighted else None)
-            solve(weighted, **_arguments(question), solver=self._solvers[digest])
+            numbers = np.arange(len(graph)) + 1
+            graph = bare(graph, weights=numbers if "weight" in weights else None)
+            given: dict[str, Any] = {
+                name: "weight" if name == "weight" else np.outer(numbers, numbers) for name in weights
+            }
+            solve(graph, **_arguments(question) | given, solver=self._solvers[digest])
         gc.freeze()  # or a solver's collections would be charged for walking our modules
         return {}
 
-    def hold(self, pickled: bytes) -> Outcome:
-        self._pickled, self._graph = pickled, pickle.loads(pickled)
+    def hold(self, packed: Packed) -> Outcome:
+        self._pickled, self._graph = packed.pickled, pickle.loads(packed.pickled)
+        self._weights: dict[str, Any] = dict.fromkeys(packed.weights, "weight")
         return {}
 
     def _found(self, question: Question, result: Result) -> Outcome:
@@ -184,7 +190,7 @@ class _Runner:
     def _sample(self, question: Question, **options: Any) -> Outcome:
         graph = pickle.loads(self._pickled)  # a new one, on which no solver has left anything
         cpu, wall = self._cpu_clock(), perf_counter()
-        result = solve(graph, **_arguments(question), **options)
+        result = solve(graph, **_arguments(question), **self._weights, **options)
         cpu, wall = self._cpu_clock() - cpu, perf_counter() - wall
         cpu = _charged_cpu(cpu, wall, result.solve_seconds + result.build_seconds)
         times = {"solve_seconds": result.solve_seconds, "build_seconds": result.build_seconds}

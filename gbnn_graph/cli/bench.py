@@ -15,11 +15,12 @@ from gbnn_graph.cli._console import note, progress
 from gbnn_graph.cli._executors import JobsOption, SchedulerOption, executor_for
 from gbnn_graph.cli._graph_options import (
     ComplementOption,
+    EdgeWeightOption,
     PartsOption,
     SizeOption,
-    TaskOption,
     WeightOption,
     parse_parts,
+    task_option,
     with_reading_flags,
 )
 
@@ -90,8 +91,9 @@ def command(
             help="What the programs answer. The default is maximum, or every task for a command with {task}.",
         ),
     ] = None,
-    task: TaskOption = None,
+    task: Annotated[str | None, task_option()] = None,
     weight: WeightOption = None,
+    edge_weight: EdgeWeightOption = None,
     size: SizeOption = None,
     parts: PartsOption = None,
     complement: ComplementOption = False,
@@ -135,6 +137,7 @@ def command(
                 executor=executor,
                 progress=show,
                 weight=weight,
+                edge_weight=edge_weight,
                 size=size,
                 **reading,
             )

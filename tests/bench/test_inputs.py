@@ -62,7 +62,7 @@ def test_a_family_gives_a_graph_for_each_value():
         f"model-rb:k={k},planted=false,p=0.5,seed={seed}" for k in (4, 5) for seed in (1, 2)
     ]
     assert (
-        pickle.loads(found[3].pickled).edges()
+        pickle.loads(found[3].graph.pickled).edges()
         == gg.generators.model_rb(5, p=0.5, planted=False, seed=2).edges()
     )
     assert {i.task for i in found} == {"first"}
@@ -72,7 +72,7 @@ def test_parts_and_complement_apply_to_files_and_graphs_alike(tmp_path):
     conflicts = gg.Graph([1, 2, 3, 4], [(1, 2), (1, 3)])
     gg.write(conflicts, tmp_path / "c.mis")
     file, memory = gather({"file": tmp_path / "c.mis", "memory": conflicts}, parts=2, complement=True)
-    assert pickle.loads(file.pickled).edges() == [(0, 3), (1, 2), (1, 3)]
+    assert pickle.loads(file.graph.pickled).edges() == [(0, 3), (1, 2), (1, 3)]
     assert file.digest == memory.digest != gather({"plain": conflicts})[0].digest
 
 
