@@ -46,7 +46,7 @@ def _ids(nodes: list[dict[str, Any]]) -> list[Any]:
     ids = [node.pop("id", None) for node in nodes]
     if None in ids:
         raise InputError(f"node {ids.index(None) + 1} has no 'id'")
-    return list(map(as_label, ids))
+    return list(map(as_label, ids)) if set(map(type, ids)) & {list, dict} else ids
 
 
 def _ends_and_columns(edges: list[dict[str, Any]], is_multigraph: bool) -> tuple[list[Any], Columns]:
@@ -63,7 +63,7 @@ def _ends_and_columns(edges: list[dict[str, Any]], is_multigraph: bool) -> tuple
             number = (len(ends) + found.index(None)) // 2 + 1
             raise InputError(f"edge {number} needs both 'source' and 'target'")
         ends += map(as_label, found) if kinds & {list, dict} else found
-        has_attributes = has_attributes or max(map(len, batch)) > 2
+        has_attributes = has_attributes or sum(map(len, batch)) > len(found)
     if not has_attributes:
         return ends, {}
     for edge in edges:

@@ -14,7 +14,6 @@ import numpy as np
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph.errors import InputError
 from gbnn_graph.formats import _writing
-from gbnn_graph.formats._losses import report_edges_lost
 from gbnn_graph.formats._text import Reading, as_lines, blocks, joined, line_at, line_error, number_of
 from gbnn_graph.graph import Graph, PartiteGraph
 from gbnn_graph.graph.internal import (
@@ -23,7 +22,9 @@ from gbnn_graph.graph.internal import (
     adjacency_of,
     assemble,
     check_size,
+    edge_table_of,
     from_pairs,
+    loops_of,
     proper_edges,
     with_edge_data,
 )
@@ -125,6 +126,27 @@ def _weight(value: Any) -> int:
     return int(weight)
 
 
+def _edge_weights(graph: Graph, lost: list[str]) -> Array | None:
+    """The weight of each arc in the order of the sparse rows, if each edge has one that METIS allows."""
+
+    def all_positive(weights: Iterable[Any]) -> list[int]:
+        whole = list(map(_weight, weights))
+        if not all(whole) or not len(whole) == graph.number_of_edges() == len(edge_table_of(graph).u):
+            raise _writing.Unwritable
+        return whole
+
+    if len(loops_of(graph)):
+        lost.append("the self-loops")
+    if not graph.edge_attribute_names:
+        return None
+    table = _writing.edges(graph, lost, lambda name: name == "weight", all_positive)
+    if not table.columns:
+        return None
+    is_proper = table.u != table.v
+    u, v, weights = table.u[is_proper], table.v[is_proper], table.columns["weight"].values[is_proper]
+    return np.r_[weights, weights][np.lexsort((np.r_[v, u], np.r_[u, v]))]
+
+
 def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
     def all_weights(weights: Iterable[Any]) -> list[int]:
         if len(whole := list(map(_weight, weights))) < len(graph):
@@ -132,14 +154,19 @@ def write(graph: Graph, lost: list[str]) -> Iterable[bytes]:
         return whole
 
     _writing.numbered(graph, 1, lost)
-    report_edges_lost(graph, lost, has_loops=False)
+    on_arcs = _edge_weights(graph, lost)
     if isinstance(graph, PartiteGraph):
         lost.append("the parts")
     weights = _writing.columns(graph, lost, lambda name: name == "weight", all_weights).get("weight")
     sparse = adjacency_of(graph).sparse()
-    lines = (
-        " ".join(map(str, ([weights[v]] if weights else []) + (sparse.targets[a:b] + 1).tolist())) + "\n"
-        for v, (a, b) in enumerate(pairwise(sparse.starts.tolist()))
-    )
-    header = f"{len(graph)} {proper_edges(graph)}{' 10' if weights else ''}\n"
-    return chain([header.encode()], map(str.encode, lines))
+
+    def line(v: int, arcs: slice) -> bytes:
+        numbers = (sparse.targets[arcs] + 1).tolist()
+        if on_arcs is not None:
+            numbers = chain.from_iterable(zip(numbers, on_arcs[arcs], strict=True))
+        return (" ".join(map(str, chain([weights[v]] if weights else [], numbers))) + "\n").encode()
+
+    code = 10 * bool(weights) + (on_arcs is not None)
+    header = f"{len(graph)} {proper_edges(graph)}{f' {code}' if code else ''}\n"
+    rows = enumerate(pairwise(sparse.starts.tolist()))
+    return chain([header.encode()], (line(v, slice(*ends)) for v, ends in rows))

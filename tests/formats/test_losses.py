@@ -22,7 +22,7 @@ FORMULAS = ["=1+1", "@SUM(A1)", "+a", "-a", "'=x", "'tis", "a,=1", -2]
 def test_weights_of_edges_come_back_or_are_reported(format):
     graph = gg.as_graph(nx.karate_club_graph())
     data, loss = written(graph, format)
-    is_lost = format in ("dimacs", "dimacs-binary", "metis", "pace", "graph6", "sparse6", "sif")
+    is_lost = format in ("dimacs", "dimacs-binary", "pace", "graph6", "sparse6", "sif")
     assert ("the edge attribute 'weight'" in loss) == is_lost
     if not is_lost:
         assert [*quietly(data).edge_attribute("weight").values()] == [
