@@ -20,6 +20,7 @@ from gbnn_graph.formats._table import (
     SAMPLE_ROWS,
     SPACES,
     TOTALS,
+    TRUTHS,
     Row,
     Sample,
     are_of_one_kind,
@@ -140,7 +141,7 @@ _CONNECTION = re.compile(
     r"(is|has|are)?(edge)?(weight|value|connect|link|edge|exist|present|adjacen|tie|related|friend|match).*|w"
 )
 _TIME = re.compile(r"(?i)time(stamp)?|day|step")  # which may start at 0
-_MARKS = {0: False, 1: True, "no": False, "yes": True, "n": False, "y": True}
+_MARKS: dict[Any, bool] = {0: False, 1: True, "n": False, "y": True, "f": False, "t": True, **TRUTHS}
 
 
 def check_zeros(text: bytes, layout: Layout, body: Body, graph: Graph) -> None:
@@ -183,7 +184,7 @@ def zero_rows(body: Body) -> tuple[np.ndarray, bool, str] | None:
 def _spelling(word: str) -> str:
     """The same for two labels that may be meant as one. Single letters in two cases are not."""
     plain = word if word.isascii() else unicodedata.normalize("NFKC", tidy(word))
-    return plain.lower().removesuffix(".0") if len(plain) > 1 else plain
+    return plain.lower().removesuffix(".0").removesuffix(",0") if len(plain) > 1 else plain
 
 
 def _odd_labels(body: Body, layout: Layout) -> Iterator[tuple[str, str]]:
@@ -191,12 +192,14 @@ def _odd_labels(body: Body, layout: Layout) -> Iterator[tuple[str, str]]:
     words, pairs = body.words, body.pairs
     texts = [word for word in words if not (word[-1:].isdigit() and is_number(word))]
     is_numbered = len(texts) <= 2 < len(words) - len(texts)
+    # Among letters, or beside other signs, a sign is a label like the rest.
+    are_names = all(len(word) > 1 or word in "?-" for word in texts) and any(len(word) > 1 for word in texts)
 
     def only_meet(first: str, second: str) -> bool:
         ends = np.isin(pairs, [v for v, label in enumerate(body.labels) if label in (first, second)])
         return bool(ends.any() and (ends[0] == ends[1]).all() and (pairs[0] != pairs[1])[ends[0]].all())
 
-    for word in sorted(MISSING.union("?-" * is_numbered).intersection(texts)):
+    for word in sorted(MISSING.union("?-" * (is_numbered or are_names)).intersection(texts)):
         yield word, "a missing end, whose rows must go"
     names = [layout.header[at] for at in layout.ends] if layout.header else []
     for pair in (names, texts * is_numbered):
@@ -213,7 +216,7 @@ def _odd_labels(body: Body, layout: Layout) -> Iterator[tuple[str, str]]:
         for opened in re.findall(r"(?m)^[(\[][^)\]\n]*$", all_words):
             yield opened, "half of a tuple, which needs quotes"
     if len(words) == len(body.labels) and (
-        not all_words.isascii() or ".0" in all_words or all_words != all_words.lower()
+        not all_words.isascii() or ".0" in all_words or ",0" in all_words or all_words != all_words.lower()
     ):
         first: dict[str, str] = {}
         for word in words:
@@ -244,6 +247,12 @@ def check_labels(text: bytes, layout: Layout, body: Body, declared: Sequence[str
 _DIRECTED = re.compile(
     r"(?i)^%\s*asym\b|^\W*directed\s*$|(?<!not )(?<!not a )(?<!non-)(?<!un-)"
     r"\bdirected( \w+)? (graph|network|edges)\b|\bdirected\W+(true|yes|1)\b|\b(type|graph):\s*directed\b"
+    r"|^\W*(this is )?(a )?digraph\b"
+)
+# A comment of nothing but counts. Its vertices may include some without edges, so only its edges are checked.
+_COUNTS_IN_WORDS = re.compile(
+    r"(?im)^\W*(?:\d+ (?:nodes|vertices)(?:,| and)? (\d{1,18}) edges"
+    r"|(?:nodes|vertices) \d+,? edges (\d{1,18}))\W*$"
 )
 _COMMENT = re.compile(rb"(?m)^[ \t]*+(?!# gbnn-graph )([#%].*)")
 _MOST_COMMENTS = 10_000  # that are looked at
@@ -264,6 +273,8 @@ def _declared_counts(comments: Sequence[str]) -> tuple[int | None, int | None]:
         re.search(rf"(?im)(?:^\W*|\d\W+)(?:number of )?(?:{noun})\s*[:=]\s*(\d{{1,18}})(?![,.]?\d)", top)
         for noun in ("nodes|vertices", "edges")
     )
+    if not edges and (found := _COUNTS_IN_WORDS.search(top)):
+        return None, int(found[1] or found[2])
     return int(order[1]) if order and edges else None, int(edges[1]) if edges else None
 
 

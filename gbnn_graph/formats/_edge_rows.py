@@ -21,6 +21,7 @@ from gbnn_graph.formats._table import (
     EXACT,
     GUARDED,
     SPACES,
+    TOTALS,
     Row,
     all_whole,
     edge_rows,
@@ -113,12 +114,13 @@ def _by_blocks(
             raise _Irregular
         else:
             cells = (_cells_of(block, rows, at) for block, rows in _regular_blocks(text, layout))
-            columns[name] = _values(list(chain.from_iterable(cells)), layout)
+            columns[name] = _values(list(chain.from_iterable(cells)), name, layout)
     return joined(pairs), columns
 
 
-def _values(cells: list[str], layout: Layout) -> list[Any]:
-    values = values_of(cells, decimal_comma=layout.separator != ",")
+def _values(cells: list[str], name: str, layout: Layout) -> list[Any]:
+    # Between commas, "1,5" in quotes may be a list, but a weight is none.
+    values = values_of(cells, decimal_comma=layout.separator != "," or name.lower() == "weight")
     if GUARDED in layout.header:
         return [from_cell(value) if isinstance(value, str) else value for value in values]
     return values
@@ -183,6 +185,12 @@ def _checked_cells(row: Row, layout: Layout) -> list[str]:
     return cells + [""] * (layout.width - len(cells))
 
 
+def _is_total(cells: list[str], ends: tuple[int, int]) -> bool:
+    """Whether a row has sums: it starts with a word such as Total, and has no other end."""
+    has_end = any(any(cells[at : at + 1]) for at in ends if at)
+    return TOTALS.fullmatch(cells[0]) is not None and not has_end and any(map(is_number, cells))
+
+
 def _dictionary(line: str, number: int) -> dict[str, Any]:
     """The attributes that networkx has appended to a line."""
     import ast  # not at the top, since few files have any
@@ -212,6 +220,8 @@ def _words_by_rows(
             if EXACT in layout.header and row.filled == 1 and cells[0]:
                 declared.append(cells[0])
                 continue
+            if layout.header and _is_total(cells, layout.ends) and cells[0] not in number:
+                continue
             cells = _checked_cells(row, layout)
         ends.append(number.setdefault(cells[first], len(number)))
         ends.append(number.setdefault(cells[second], len(number)))
@@ -219,7 +229,7 @@ def _words_by_rows(
             kept.append(cells)
         if lines:
             records.append(_dictionary(lines[row.line - 1], row.line) if len(row.cells) > 2 else {})
-    columns = {name: _values([cells[at] for cells in kept], layout) for at, name in layout.attributes}
+    columns = {name: _values([cells[at] for cells in kept], name, layout) for at, name in layout.attributes}
     for name in dict.fromkeys(chain.from_iterable(records)):
         others = columns.get(name) or [None] * len(records)
         columns[name] = [record.get(name, other) for record, other in zip(records, others, strict=True)]

@@ -1,7 +1,7 @@
 """An adjacency matrix as a table, with labels above it, beside it, both or neither.
 
-A cell that is blank, zero, false or missing is no edge. Without labels, the vertices count from 0. With
-``two_mode``, the rows are one part and the columns are another.
+A cell that is blank, zero, false, infinite or missing is no edge. Without labels, the vertices count from 0.
+With ``two_mode``, the rows are one part and the columns are another.
 """
 
 import re
@@ -22,6 +22,8 @@ from gbnn_graph.formats._table import (
     GUARDED,
     MISSING,
     SAMPLE_ROWS,
+    TOTALS,
+    TRUTHS,
     Row,
     Sample,
     as_fields,
@@ -49,7 +51,7 @@ from gbnn_graph.graph.internal import (
     with_edge_data,
 )
 
-_WORDS = {"": 0, "-": 0, "false": 0, "true": 1, "x": 1, **{word.lower(): 0 for word in MISSING}}
+_WORDS = {"": 0, "-": 0, "x": 1, "inf": 0, **TRUTHS, **{word.lower(): 0 for word in MISSING}}
 _SMALL = 4  # columns. An edge list without a header may have as many.
 
 
@@ -75,7 +77,7 @@ def _values(row: Row, square: _Square) -> Array:
     if len(cells) < square.order or any(cells[square.order :]):
         raise row.fault(f"expected {square.order} entries, as in the first row, and found {len(cells)}", " ")
     try:
-        return np.nan_to_num(np.array(cells[: square.order], np.float64), posinf=np.inf, neginf=-np.inf)
+        return np.nan_to_num(np.array(cells[: square.order], np.float64), posinf=0, neginf=-np.inf)
     except ValueError:
         try:
             return np.array(list(map(_value, cells[: square.order])), np.float64)
@@ -149,7 +151,26 @@ def _not_adjacency(square: _Square, cause: str) -> InputError:
     )
 
 
+def _without_totals(square: _Square, reading: Reading) -> _Square:
+    """Leave out a last row and a last column that are named as totals, if they hold the sums."""
+    names, rows = square.names, square.rows
+    if not (names and rows and square.has_heads) or reading.verbatim:
+        return square
+    has_row, has_column = (bool(TOTALS.fullmatch(word)) for word in (rows[-1].cells[0], names[-1]))
+    if not (has_row or has_column):
+        return square
+    values = np.array([_values(row, square) for row in rows])
+    sums = [values] * has_row + [values.T] * has_column
+    if not values.any() or not all(np.allclose(each[:-1].sum(axis=0), each[-1]) for each in sums):
+        return square
+    reading.dropped.append("the totals")
+    order = square.order - has_column
+    rows = [Row(line, cells[: order + 1]) for line, cells in rows[: len(rows) - has_row]]
+    return _Square(names[:order], rows, True, order)
+
+
 def _graph(square: _Square, reading: Reading) -> Graph:
+    square = _without_totals(square, reading)
     names, heads, order = square.names, square.heads, square.order
     reading.has_order = True
     if reading.two_mode:
@@ -269,7 +290,7 @@ def read_if_it_is_one(text: bytes, sample: Sample, reading: Reading) -> Graph | 
     square = _square(_unguarded(list(_rows(text, sample))), reading)
     if not reading.two_mode:
         raise _not_adjacency(square, "this looks like a matrix whose rows and columns are different things")
-    return _two_parts(square)
+    return _graph(square, reading)
 
 
 def _weights(graph: Graph, lost: list[str]) -> tuple[Array, Array, list[str]]:

@@ -27,6 +27,12 @@ from gbnn_graph.graph.internal import (
 
 _HEADING = re.compile(rb"\n[ \t]*+\*([A-Za-z]*+)(.*+)")
 _VERTEX = re.compile(r'\s*([0-9]{1,18})(?:\s+(?:"((?:\\"|[^"])*)"|([^\s"]\S*))(.*))?\s*')
+# What follows the first word of a label without quotes and is part of it: no number, shape or parameter.
+_REST_OF_LABEL = re.compile(
+    r"(?:\s+(?!(?:ellipse|box|diamond|triangle|cross|empty|house|man|woman|ic|bc|lc|bw|la|lr|r|q|sh|fos|font|url"
+    r"|l?phi|\w+_\w+)(?!\S))[^\W\d]\S*)*"
+)
+_DECIMAL_COMMA = re.compile(rb"(?m)^([ \t]*+\d++[ \t]++\d++[ \t]++-?\d++),(?=\d)")
 _REAL = r"[-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?(?!\S)"
 _PLACED = re.compile(
     rf"""(?mx) ^[ \t]*+ ([0-9]{{1,18}}) [ \t]++ (?:"(?:\\"|[^"\n])*+"|[^\s"]\S*+)
@@ -80,12 +86,15 @@ def _labels(section: _Section, order: int, reading: Reading) -> tuple[Sequence[A
     for line, text in enumerate(decoded(section.body).split("\n"), section.line):
         if not text.strip() or text.lstrip().startswith(("%", "#")):
             continue
-        found = _VERTEX.fullmatch(text)
+        found = _VERTEX.fullmatch(text.replace('"""', '"'))  # as a spreadsheet saves quotes
         if found is None or not 1 <= int(found[1]) <= order or int(found[1]) - 1 in words:
             raise line_error(line, f"expected a new vertex from 1 to {order}, and perhaps its label", text)
         word = found[2] or found[3] or found[1].lstrip("0")
+        more = found[4] or ""
+        if found[3] and more and (rest := _REST_OF_LABEL.match(more)):
+            word, more = word + rest[0], more[rest.end() :]
         words[int(found[1]) - 1] = word.replace('\\"', '"').replace("&#34;", '"')
-        has_more = has_more or bool(found[4] and found[4].strip(" \t+-.0123456789"))
+        has_more = has_more or bool(more.strip(" \t+-.0123456789"))
     reading.dropped += ["the shapes and colours of the vertices"] * has_more
     numbers = range(1, order + 1)
     if all(word == str(v + 1) for v, word in words.items()):
@@ -113,6 +122,8 @@ class _Edges(NamedTuple):
 
 def _pairs(section: _Section, order: int, reading: Reading) -> Iterator[_Edges]:
     found, has_more = 0, False
+    if b"," in section.body:
+        section = section._replace(body=_DECIMAL_COMMA.sub(rb"\1.", section.body))
     for block, rows in section.blocks():
         weights, is_wide = np.full(len(rows), np.nan), block.width[rows] > 2
         weights[is_wide] = block.reals(rows[is_wide], 2)

@@ -208,7 +208,13 @@ def sample_of(text: bytes, reading: Reading) -> Sample:
 
 GUARDED = "gbnn_guarded"  # names an empty column, in a table whose labels are guarded against spreadsheets
 EXACT = "gbnn_exact"  # likewise, in one that would raise a doubt and is to be read as it stands
-MISSING = frozenset({"NA", "N/A", "n/a", "#N/A", "<NA>", "NaN", "nan", "NULL", "null", "None"})
+MISSING = frozenset(
+    {"NA", "N/A", "n/a", "<NA>", "NaN", "nan", "NaT", "NULL", "null", "None", "\\N"}
+    | {"#N/A", "#NV", "#REF!", "#VALUE!", "#NAME?", "#DIV/0!", "#NUM!", "#NULL!", "(blank)"}  # spreadsheets'
+)
+# As people write them, and as spreadsheets do in the languages whose names of ends we know.
+TRUTHS = dict.fromkeys(["true", "yes", "wahr", "vrai", "verdadero"], True)
+TRUTHS |= dict.fromkeys(["false", "no", "falsch", "faux", "falso"], False)
 
 # As pandas, R and its readr name the column of row numbers, also after one more round through a file.
 _INDEX = re.compile(r"|#|unnamed:\d+|index|level\d|row(name|id|number)?s?|edge(id|no|number)?")
@@ -227,7 +233,7 @@ _OPPOSITES = {
         "start/end desde/hasta origen/destino von/nach quelle/ziel bait/prey",
     )
 }
-_PEERS = re.compile(r"friend|neighbo|partner|contact|colleague|coauthor|peer|other|follow")
+_PEERS = re.compile(r"friend|neighbo|partner|contact|colleague|coauthor|peer|follow")
 _DIGITS = re.compile(r"\d+")
 _LETTERS_OF_ENDS = (["u", "v"], ["i", "j"], ["x", "y"], ["s", "t"])
 
@@ -272,9 +278,14 @@ def are_of_one_kind(first: str, second: str) -> bool:
     (True, False)
     """
     one, other = (plain_name(name).removesuffix("id") for name in (first, second))
-    if are_paired(first, second) or _stem(one) == _stem(other) or one[:3] == other[:3]:
+    longest = max(len(one), len(other))
+    root = max(3, longest - 3)  # all but an ending
+    if are_paired(first, second) or _stem(one) == _stem(other) or one[:root] == other[:root]:
         return True
-    return max(len(one), len(other)) < 2 or _PEERS.search(f"{one} {other}") is not None
+    these, those = ([word for word in _words(name) if word != "id"] for name in (first, second))
+    if these[-1:] == those[-1:] or (min(len(these), len(those)) > 1 and these[0] == those[0]):
+        return True  # as user and other_user are, or node_in and node_out
+    return longest < 2 or "other" in these[-1:] + those[-1:] or _PEERS.search(f"{one} {other}") is not None
 
 
 def is_simple(first: Sequence[object], second: Sequence[object]) -> bool:
@@ -381,8 +392,15 @@ def two_mode_graph(
 
 
 _VALUE = re.compile(
-    r"-?((0|[1-9][0-9]*)?\.[0-9]+|0|[1-9][0-9]*)([eE][-+][0-9]{1,3})?|-?inf"
-)  # and no code, as 007 is
+    r"(-|\+(?![0-9]{7}))?((0|[1-9][0-9]*)?\.[0-9]+|0|[1-9][0-9]*)([eE][-+][0-9]{1,3}|e[0-9]{1,2})?|-?inf"
+)  # and no code, as 007 and +4930123456 are
+# Thousands in groups, before the other mark as the point: 1,234.5 or 1.234,5 or 1 234,5.
+_GROUPED = re.compile(r"-?[1-9][0-9]{0,2}([,.' \u00a0\u202f])[0-9]{3}(?:\1[0-9]{3})*(?!\1)([.,])[0-9]+")
+
+
+def _ungrouped(cell: str, group: str, point: str) -> str:
+    is_regular = re.fullmatch(rf"-?[0-9]{{1,3}}([{group}][0-9]{{3}})*([{point}][0-9]+)?", cell)
+    return cell.replace(group, "").replace(point, ".") if is_regular or group not in cell else ""
 
 
 def values_of(cells: Sequence[str], *, decimal_comma: bool) -> list[Any]:
@@ -390,8 +408,10 @@ def values_of(cells: Sequence[str], *, decimal_comma: bool) -> list[Any]:
     meanings: dict[str, Any]
     distinct = set(cells).difference([""])
     spelled = {cell: cell for cell in distinct - MISSING}
+    if grouped := next(filter(None, map(_GROUPED.fullmatch, spelled)), None):
+        spelled = {cell: _ungrouped(cell, grouped[1], grouped[2]) for cell in spelled}
     # 1,234 may be a thousand, so it stays text unless another cell shows that the comma is a point.
-    if decimal_comma and any(re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", cell) for cell in spelled):
+    elif decimal_comma and any(re.fullmatch(r"-?(0,\d+|\d+,(\d\d?|\d{4,}))", cell) for cell in spelled):
         spelled = {cell: cell.replace(",", ".") for cell in spelled}
     if spelled and all(map(_VALUE.fullmatch, spelled.values())):
         meanings = {cell: number_of(word) for cell, word in spelled.items()}

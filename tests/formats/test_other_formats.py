@@ -161,7 +161,7 @@ def test_a_matrix_of_ours_reads_back_untold(graph):
         ("p hs 3 1 / 1 2", "", "hypergraph"),
         (",a,b,c / a,0,1,1 / b,1,0,1", "", "must be square"),
         (",a,b,c / a,0,1,1 / b,1,0,yes! / c,1,1,0", "", "line 3: expected numbers"),
-        (",a,b,c / a,0,1,1 / b,1,0,1 / c,1,1,0 / Total,2,2,2", "", "must be square"),
+        (",a,b,c / a,0,1,1 / b,1,0,1 / c,1,1,0 / Total,2,2,3", "", "must be square"),
         (",a,b,c / a,0,1,1 / b,1,0 / c,1,1,0", "", "line 3: expected 3 entries"),
     ],
 )
