@@ -3,9 +3,10 @@ PYTHON ?= python3
 BIN := .venv/bin
 # The folder with public graphs and tables that `make bench` reads; see docs/speed.md.
 DATA ?= ../shared
-# Options for two of its races, which name the rivals that pip cannot install.
+# Options for three of its races, which name the rivals that pip cannot install.
 HARD ?=
 INDEPENDENT ?=
+PAIRS ?=
 QUICK := tests/released tests/kernels/test_entry.py tests/search/test_partite.py tests/search/test_maximum_bounds.py \
 	tests/memory/test_memory.py tests/graph tests/backend
 
@@ -45,6 +46,9 @@ bench: .venv/peers.done
 	$(BIN)/python -m benchmarks.networks --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.backend --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.independent --update --instances $(DATA)/instances $(INDEPENDENT)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check pytoulbar2
+	$(BIN)/python -m benchmarks.pairs --update --instances $(DATA)/instances $(PAIRS)
+	$(BIN)/python -m benchmarks.colouring --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.memory --update
 	$(BIN)/python -m benchmarks.variants --update
 	$(BIN)/python -m benchmarks.pages

@@ -66,6 +66,8 @@ def update_headlines() -> None:
         ("Maximum clique, 15 DIMACS graphs", "MCQD (C++)", column("dimacs", 3)),
         ("Counting cliques across parts, 39 random graphs", "kpkc (C++)", families),
         ("Timetables and puzzles, 14 kinds", "CP-SAT (C++)", column("structured", 4)),
+        ("Heaviest clique by its edges, 8 graphs", "MEWCat (C++)", column("pairs-mewcat", 4)),
+        ("Costs on pairs, 13 problems", "toulbar2 (C++)", column("pairs-toulbar2", 4)),
         ("Independent sets of 3 real networks", "HiGHS (C++)", column("independent-highs", 4)),
         ("Retrieval, the paper's three scenarios", "NumPy and igraph", column("memory", 3, None)),
     ]
