@@ -30,7 +30,7 @@ _ALL_MAXIMAL, _NO_LIMIT = Wanted(LIST_MAXIMAL), Budget(Request())
 _OTHER_SETS = ("iterate-independent", "iterate-bicliques")
 # Percolation holds maximal cliques with the first many vertices in all, whatever else it could do. Up to the
 # second many it prefers them, since they are linked sooner, unless they take many times the memory.
-_ALWAYS_HELD, _GLADLY_HELD, _MANY_TIMES = 1 << 21, 1 << 25, 8
+_ALWAYS_HELD, _GLADLY_HELD, _MANY_TIMES = 1 << 21, 1 << 24, 8
 _TIE = 2.0**-50  # sums of floats that differ by less than this share, a few roundings, are equal
 _FIRST_SLICES, _VERTICES_PER_SLICE = 8, 4  # what the search gets for the clique numbers
 
