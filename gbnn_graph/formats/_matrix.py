@@ -34,7 +34,9 @@ from gbnn_graph.formats._table import (
     is_simple,
     one_line,
     sample_of,
+    tidy,
     two_mode_graph,
+    values_of,
     vertex_words,
 )
 from gbnn_graph.formats._text import COLUMNS, TWO_MODE, Reading, as_lines, label_of, skipped
@@ -69,7 +71,12 @@ class _Square(NamedTuple):
 
 
 def _value(cell: str) -> float:
-    return _WORDS[cell.lower()] if cell.lower() in _WORDS else float(cell.replace(",", "."))
+    if cell.lower() in _WORDS:
+        return _WORDS[cell.lower()]
+    try:
+        return float(cell.replace(",", "."))
+    except ValueError:  # its thousands may be in groups
+        return float(str(values_of([cell], decimal_comma=True)[0]))
 
 
 def _values(row: Row, square: _Square) -> Array:
@@ -115,12 +122,20 @@ def _square(rows: Sequence[Row], reading: Reading) -> _Square:
     return _Square(None, rows, has_heads, width - has_heads)
 
 
+def _folded(label: str) -> str:
+    """A label in lower case. A single letter stays, since a and A may be two kinds of things."""
+    return tidy(label).lower() if len(label) > 1 else label
+
+
 def _labels_agree(names: Sequence[str], heads: Sequence[str]) -> bool:
     """Whether rows and columns are in the same order. R puts X before a number, or calls columns V1, V2."""
     if list(names) == [f"V{at + 1}" for at in range(len(names))]:
         return True
     pairs = zip(names, heads, strict=True)
-    return all(name in (head, f"X{head}", re.sub(r"\W", ".", head)) for name, head in pairs)
+    return all(
+        name in (f"X{head}", re.sub(r"\W", ".", head)) or _folded(name) == _folded(head)
+        for name, head in pairs
+    )
 
 
 def _entries(square: _Square) -> tuple[Array, dict[str, Any]]:
@@ -240,7 +255,8 @@ def _is_matrix(square: _Square) -> bool:
             return False
         return (square.order > _SMALL and not names) or _is_plausible(square)
     # Labels prove it, but for small numbers: pandas gives those to the rows and columns of any table.
-    recur = (has_entries and set(heads) <= set(names)) or (square.order > 2 and heads[:3] == list(names[:3]))
+    start_alike = square.order > 2 and list(map(_folded, heads[:3])) == list(map(_folded, names[:3]))
+    recur = (has_entries and set(heads) <= set(names)) or start_alike
     if recur and (square.order > _SMALL or not all(map(is_number, names))):
         return True
     if not (has_entries and is_square) or named_ends(names):

@@ -103,6 +103,11 @@ def test_totals_and_words_for_no_edge(text):
     assert (list(graph), edge_set(graph.edges())) == (["A", "B", "C"], edge_set(["AB", "BC"]))
 
 
+def test_a_matrix_with_a_header_in_capitals_and_thousands_in_groups():
+    graph = quietly(";ANN;BOB;CY / ann;0;1.234,5;0 / bob;1.234,5;0;2 / cy;0;2;0", "g.csv")
+    assert graph.edge_attribute("weight") == {("ann", "bob"): 1234.5, ("bob", "cy"): 2}
+
+
 def test_a_vertex_of_a_matrix_may_be_called_total():
     assert quietly(",BP,Shell,Total / BP,0,1,1 / Shell,1,0,1 / Total,1,1,0", "g.csv").number_of_edges() == 3
 
