@@ -10,7 +10,7 @@ class Task(NamedTuple):
 
     name: str
     doing: str  # completes the message "the solver cannot ..."
-    kind: str = "clique"  # what it is about: a "clique", an "independent set" or a "vertex cover"
+    kind: str = "clique"  # what it is about: "clique", "independent set", "vertex cover" or "partition"
     across_parts: bool = False  # it is about cliques with one vertex from every part, so it needs parts
     maximal: bool = False  # it is about cliques that no vertex can join
     counts: bool = False  # its answer is a number of cliques, where the others give one set of vertices
@@ -23,7 +23,7 @@ class Task(NamedTuple):
     @property
     def minimises(self) -> bool:
         """Whether less is better."""
-        return self.kind == "vertex cover"
+        return self.kind in ("vertex cover", "partition")
 
 
 def _by_name(*tasks: Task) -> dict[str, Task]:
@@ -59,8 +59,14 @@ TASKS = _by_name(
     ),
 )
 
-#: The tasks, and the questions that only a plain function asks. A listing counts what it yields.
-QUESTIONS = TASKS | _by_name(
+#: What the command and a race can ask: the tasks of `solve`, and two that divide all the vertices.
+COMMAND_TASKS = TASKS | _by_name(
+    Task("coloring", "find a minimum colouring", "partition", optimises=True),
+    Task("clique-cover", "find a minimum clique cover", "partition", optimises=True),
+)
+
+#: Those, and the questions that only a plain function asks. A listing counts what it yields.
+QUESTIONS = COMMAND_TASKS | _by_name(
     Task("iterate", "list cliques", across_parts=True, counts=True, takes_size=True),
     Task("iterate-maximal", "list maximal cliques", maximal=True, counts=True),
     Task("iterate-maximum", "list maximum cliques", counts=True, optimises=True),

@@ -9,7 +9,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
-from gbnn_graph._runtime.tasks import TASKS
+from gbnn_graph._runtime.tasks import COMMAND_TASKS
 from gbnn_graph._support.files import replacing
 from gbnn_graph._support.text import from_cell, from_digits, to_cell, to_digits
 from gbnn_graph.bench._rows import ANSWERED, STATUSES, Row, question_of
@@ -88,7 +88,7 @@ def _row(line: bytes, version: str) -> Row:
     if values["size"] == 0:
         values["clique"] = ()
     row = Row(**values)
-    if row.status not in STATUSES or row.task not in TASKS:
+    if row.status not in STATUSES or row.task not in COMMAND_TASKS:
         raise ValueError(f"the status {row.status!r} or the task {row.task!r} is unknown")
     if row.status in ANSWERED and row.solve_seconds is None:
         raise ValueError("it has an answer and no time")

@@ -20,7 +20,7 @@ from gbnn_graph._calls.dispatch import EdgeWeight, prepare
 from gbnn_graph._calls.weights import Weight
 from gbnn_graph._kernels.arrays import Array
 from gbnn_graph._runtime.edge_weights import EdgeWeights
-from gbnn_graph._runtime.tasks import TASKS, default_task
+from gbnn_graph._runtime.tasks import COMMAND_TASKS, default_task
 from gbnn_graph._support.checks import unknown
 from gbnn_graph.bench._folder import ASIDE, RESULTS
 from gbnn_graph.bench._rows import Packed, printable
@@ -34,6 +34,7 @@ from gbnn_graph.graph.internal import (
     bare,
     columns_of,
     has_parts,
+    loops_of,
     partition_of,
     with_edge_data,
 )
@@ -217,10 +218,14 @@ def _with_costs(origin: _Origin, asked: Asked, reading: dict[str, Any]) -> Asked
 
 def _instance(name: str, graph: Graph, asked: Asked) -> Instance:
     wanted = asked.task or default_task(isinstance(graph, PartiteGraph) or asked.size is not None)
+    if COMMAND_TASKS[wanted].kind == "partition" and not (asked.weight is asked.edge_weight is None):
+        raise InputError(f"the task {wanted!r} takes no weights")
+    if wanted == "coloring" and len(loops_of(graph)):
+        raise InputError("a vertex has a self-loop, so there is no colouring")
     call = prepare(
         graph,
         None,
-        TASKS[wanted],
+        COMMAND_TASKS[wanted],
         "auto",
         weight=asked.weight,
         edge_weight=asked.edge_weight,
@@ -251,7 +256,7 @@ def _of_origin(name: str, origin: _Origin, asked: Asked, reading: dict[str, Any]
         if len(found) == _MOST_IN_A_FILE:
             raise InputError(f"it holds more than {_MOST_IN_A_FILE:,} graphs")
         found.append(_instance(f"{name}#{len(found) + 1}", graph, asked))
-        unused = TASKS[found[-1].task].optimises and not found[-1].facts["weighted"]
+        unused = COMMAND_TASKS[found[-1].task].optimises and not found[-1].facts["weighted"]
         if unused and isinstance(origin, Path) and "weight" in columns_of(graph):
             warnings.warn(f"{origin} has weights, which count only with --weight weight", stacklevel=4)
     return found if len(found) > 1 else [found[0]._replace(name=name)]

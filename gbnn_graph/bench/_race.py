@@ -13,7 +13,7 @@ from typing import Any
 
 from gbnn_graph._calls.dispatch import EdgeWeight
 from gbnn_graph._calls.weights import Weight
-from gbnn_graph._runtime.tasks import TASKS
+from gbnn_graph._runtime.tasks import COMMAND_TASKS
 from gbnn_graph._support.checks import checked_path, seconds, unknown, whole_number
 from gbnn_graph._support.executors import check_executor, completed
 from gbnn_graph.bench import _folder, _instances, _measure
@@ -160,8 +160,8 @@ def run(
     """
     if os.name != "posix":
         raise InputError("a race needs POSIX process groups; on Windows, run it in WSL")
-    if task is not None and task not in TASKS:
-        raise unknown("task", task, TASKS)
+    if task is not None and task not in COMMAND_TASKS:
+        raise unknown("task", task, COMMAND_TASKS)
     asked = Asked(task, weight, None if size is None else whole_number("size", size), edge_weight)
     repeats, jobs = whole_number("repeats", repeats, 1), whole_number("jobs", jobs, 1)
     if executor is not None and jobs > 1:

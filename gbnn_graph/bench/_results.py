@@ -8,7 +8,7 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, TypeVar
 
-from gbnn_graph._runtime.tasks import TASKS
+from gbnn_graph._runtime.tasks import COMMAND_TASKS
 from gbnn_graph._support.checks import plural
 from gbnn_graph._support.pickles import may_gain_fields
 from gbnn_graph._support.text import to_digits
@@ -79,11 +79,11 @@ class Summary:
 
 def value_of(run: Row | Summary) -> int | float | None:
     """A run's count, weight or size, whichever its task is about."""
-    return run.count if TASKS[run.task].counts else run.size if run.weight is None else run.weight
+    return run.count if COMMAND_TASKS[run.task].counts else run.size if run.weight is None else run.weight
 
 
 def _merit(task: str, value: float) -> float:
-    return -value if TASKS[task].minimises else value
+    return -value if COMMAND_TASKS[task].minimises else value
 
 
 def merit_of(run: Row | Summary) -> float:
@@ -106,7 +106,7 @@ def _ceiling(row: Row) -> float:
 
 
 def _claim(row: Row) -> str:
-    task, value = TASKS[row.task], value_of(row)
+    task, value = COMMAND_TASKS[row.task], value_of(row)
     if not task.counts and (value is None or not task.optimises) and row.bound is None:
         return f"no {task.kind}" if value is None else f"a {task.kind}"
     measure = "count" if task.counts else "weight" if row.weighted else "size"
@@ -119,7 +119,7 @@ def _claim(row: Row) -> str:
 
 def _contradicted(rows: Sequence[Row]) -> list[Row]:
     """The runs on one instance that claim too little, or for a count, that are not with the majority."""
-    if not TASKS[rows[0].task].counts:  # a checked clique is a proof
+    if not COMMAND_TASKS[rows[0].task].counts:  # a checked clique is a proof
         best = max(map(merit_of, rows))
         return [row for row in rows if falls_short(_ceiling(row), best)]
     least = min((row.count or 0 for row in rows if row.status in ANSWERED), default=math.inf)

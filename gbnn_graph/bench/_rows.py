@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from gbnn_graph._runtime.tasks import TASKS, Task, of_one_size
+from gbnn_graph._runtime.tasks import COMMAND_TASKS, Task, of_one_size
 from gbnn_graph._support.pickles import may_gain_fields
 from gbnn_graph.solvers import Status
 
@@ -31,7 +31,8 @@ class Row:
         A very short search is run several times, and the row is the one with the median time.
     clique : tuple of int or None
         Positions in the graph's vertex order, from 1, as in a DIMACS file. For the tasks "independent-set"
-        and "vertex-cover", this and `size` are those of the set.
+        and "vertex-cover", this and `size` are those of the set. For "coloring" and "clique-cover", this has
+        the class of each vertex, from 1, and `size` is the number of classes.
     note : str
         What went wrong, or how the run was timed if that is unusual.
     vertices, edges, parts : int
@@ -102,7 +103,7 @@ class Question(NamedTuple):
 
     @property
     def traits(self) -> Task:
-        return TASKS[self.task] if self.size is None else of_one_size(TASKS[self.task])
+        return COMMAND_TASKS[self.task] if self.size is None else of_one_size(COMMAND_TASKS[self.task])
 
 
 class Packed(NamedTuple):

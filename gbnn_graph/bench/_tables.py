@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from itertools import pairwise
 from statistics import geometric_mean, median
 
-from gbnn_graph._runtime.tasks import TASKS
+from gbnn_graph._runtime.tasks import COMMAND_TASKS
 from gbnn_graph._support.reports import Markdown, markdown_table
 from gbnn_graph._support.text import to_digits
 from gbnn_graph._support.timings import TOO_CLOSE, Timing
@@ -38,6 +38,8 @@ _TITLES = {
     "maximal": "Counting maximal cliques",
     "independent-set": "Maximum independent set",
     "vertex-cover": "Minimum vertex cover",
+    "coloring": "Minimum colouring",
+    "clique-cover": "Minimum clique cover",
 }
 
 
@@ -74,7 +76,7 @@ def _bounded(number: float | None, summary: Summary, sign: str = "≥") -> str:
 
 
 def _answer(summary: Summary) -> str:
-    task, value = TASKS[summary.task], value_of(summary)
+    task, value = COMMAND_TASKS[summary.task], value_of(summary)
     if value is None:
         return "none" * (summary.status in ("none", "disputed"))
     if not (task.counts or task.optimises):

@@ -19,13 +19,14 @@ from gbnn_graph import generators
 from gbnn_graph._kernels.clock import Stopwatch, this_thread
 from gbnn_graph._runtime.vertex_sets import flaw
 from gbnn_graph._support.environment import describe_cpu, describe_versions
+from gbnn_graph.bench._partitions import checked_classes, partition
 from gbnn_graph.bench._program import ProgramCrash, ProgramError
 from gbnn_graph.bench._rows import ANSWERED, Packed, Question
 from gbnn_graph.bench._solvers import SolverSpec, instantiate
 from gbnn_graph.cliques import solve
 from gbnn_graph.errors import InputError, SolverError
 from gbnn_graph.graph.internal import bare
-from gbnn_graph.solvers import Result, Solver
+from gbnn_graph.solvers import Request, Result, Solver
 
 START, PAUSE, RESUME, SO_FAR = "start", "pause", "resume", "so far"
 Outcome = dict[str, Any]  # some of a row's fields
@@ -94,10 +95,14 @@ def _typical(samples: list[Outcome]) -> Outcome:
     return {**ranked[len(ranked) // 2], "samples": len(samples)}
 
 
-def _arguments(question: Question) -> dict[str, Any]:
-    """The question as arguments of `solve`, which calls the heaviest clique of one size "first"."""
+def _ask(graph: Any, question: Question, solver: Solver, **options: Any) -> Result:
+    """Put the question to the solver. `solve` calls the heaviest clique of one size "first"."""
+    if question.traits.kind == "partition":
+        options.pop("progress", None)
+        return partition(graph, solver, Request(task=question.task, **options))
     is_heaviest_of_size = question.size is not None and question.traits.optimises
-    return {"task": "first" if is_heaviest_of_size else question.task, "size": question.size}
+    task = "first" if is_heaviest_of_size else question.task
+    return solve(graph, task=task, size=question.size, solver=solver, **options)
 
 
 class _SharedStopwatch(Stopwatch):
@@ -161,7 +166,7 @@ class _Runner:
             given: dict[str, Any] = {
                 name: "weight" if name == "weight" else np.outer(numbers, numbers) for name in weights
             }
-            solve(graph, **_arguments(question) | given, solver=self._solvers[digest])
+            _ask(graph, question, self._solvers[digest], **given)
         gc.freeze()  # or a solver's collections would be charged for walking our modules
         return {}
 
@@ -172,12 +177,20 @@ class _Runner:
 
     def _found(self, question: Question, result: Result) -> Outcome:
         """The fields of a row that hold the answer, once it has been checked."""
-        if wrong := _flaw(self._graph, question, result):
+        if question.traits.kind == "partition":
+            clique = checked_classes(self._graph, question.task, result)
+        elif wrong := _flaw(self._graph, question, result):
             raise SolverError(wrong)
-        clique = None if result.clique is None else tuple(sorted(v + 1 for v in result.clique))
+        else:
+            clique = None if result.clique is None else tuple(sorted(v + 1 for v in result.clique))
         told = {name: getattr(result, name) for name in ("count", "nodes", "weight")}
         bound = None if result.bound is None or not math.isfinite(result.bound) else result.bound
-        return {**told, "size": None if clique is None else len(clique), "clique": clique, "bound": bound}
+        return {
+            **told,
+            "size": None if clique is None else len(set(clique)),
+            "clique": clique,
+            "bound": bound,
+        }
 
     def _report_progress(self, question: Question, limit: float, result: Result) -> bool:
         """Leave the best so far with the parent, which may have to kill us; or ask the solver to stop."""
@@ -190,7 +203,7 @@ class _Runner:
     def _sample(self, question: Question, **options: Any) -> Outcome:
         graph = pickle.loads(self._pickled)  # a new one, on which no solver has left anything
         cpu, wall = self._cpu_clock(), perf_counter()
-        result = solve(graph, **_arguments(question), **self._weights, **options)
+        result = _ask(graph, question, **self._weights, **options)
         cpu, wall = self._cpu_clock() - cpu, perf_counter() - wall
         cpu = _charged_cpu(cpu, wall, result.solve_seconds + result.build_seconds)
         times = {"solve_seconds": result.solve_seconds, "build_seconds": result.build_seconds}

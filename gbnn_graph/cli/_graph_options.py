@@ -64,16 +64,17 @@ SizeOption = Annotated[
         help="For first, count and maximal: cliques of exactly K vertices, in any graph.",
     ),
 ]
-
-
-def task_option(*more: str) -> Any:
-    """The option ``--task``. `more` are the sentences on the tasks that only one command has."""
-    shared = (
-        "first, count or heaviest (one vertex from every part); maximum (any clique), maximal (count the "
-        "maximal cliques), independent-set or vertex-cover."
-    )
-    default = "The default is first with parts or --size, and maximum without."
-    return typer.Option("--task", metavar="TASK", help=" ".join([shared, *more, default]))
+TaskOption = Annotated[
+    str | None,
+    typer.Option(
+        "--task",
+        metavar="TASK",
+        help="first, count or heaviest (one vertex from every part); maximum (any clique), maximal (count "
+        "the maximal cliques), independent-set, vertex-cover, coloring or clique-cover. The default is first "
+        "with parts or --size, and maximum without.",
+        callback=lambda task: "coloring" if task == "colouring" else task,
+    ),
+]
 
 
 def refuse_given(options: Mapping[str, object], beside: str) -> None:

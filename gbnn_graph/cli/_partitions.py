@@ -8,7 +8,7 @@ from typing import Any
 import gbnn_graph as gg
 
 #: Each task, with what one of its classes is called.
-PARTITIONS = {"coloring": "colour", "colouring": "colour", "clique-cover": "clique"}
+PARTITIONS = {"coloring": "colour", "clique-cover": "clique"}
 
 
 def least_partition(

@@ -18,9 +18,9 @@ from gbnn_graph.cli._graph_options import (
     EdgeWeightOption,
     PartsOption,
     SizeOption,
+    TaskOption,
     WeightOption,
     parse_parts,
-    task_option,
     with_reading_flags,
 )
 
@@ -91,7 +91,7 @@ def command(
             help="What the programs answer. The default is maximum, or every task for a command with {task}.",
         ),
     ] = None,
-    task: Annotated[str | None, task_option()] = None,
+    task: TaskOption = None,
     weight: WeightOption = None,
     edge_weight: EdgeWeightOption = None,
     size: SizeOption = None,

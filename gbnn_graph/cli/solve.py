@@ -12,7 +12,7 @@ import typer
 
 import gbnn_graph as gg
 from gbnn_graph._calls.dispatch import FINISHED
-from gbnn_graph._runtime.tasks import TASKS, Task, default_task
+from gbnn_graph._runtime.tasks import COMMAND_TASKS, TASKS, Task, default_task
 from gbnn_graph._support.checks import unknown
 from gbnn_graph._support.text import to_digits
 from gbnn_graph.cli._console import AT_LIMIT, INTERRUPTED, note, progress
@@ -22,10 +22,10 @@ from gbnn_graph.cli._graph_options import (
     EdgeWeightOption,
     PartsOption,
     SizeOption,
+    TaskOption,
     WeightOption,
     read_graph,
     refuse_given,
-    task_option,
     vertices_named,
     vertices_option,
     with_reading_flags,
@@ -120,7 +120,7 @@ def command(
     file: Annotated[str, typer.Argument(metavar="FILE", help="A graph file, or - for standard input.")],
     parts: PartsOption = None,
     complement: ComplementOption = False,
-    task: Annotated[str | None, task_option("coloring and clique-cover divide all the vertices.")] = None,
+    task: TaskOption = None,
     weight: WeightOption = None,
     edge_weight: EdgeWeightOption = None,
     size: SizeOption = None,
@@ -167,7 +167,7 @@ def command(
         }
         refuse_given(others, f"--task {task}")
     elif task not in TASKS:
-        raise unknown("task", task, [*TASKS, "coloring", "clique-cover"])
+        raise unknown("task", task, COMMAND_TASKS)
     elif mark is not None and TASKS[task].counts:
         raise gg.InputError(f"--mark needs an answer that is a set of vertices, and --task {task} counts")
     assigns = task in ("first", "heaviest") and size is None and parts is None and not complement

@@ -17,14 +17,17 @@ from gbnn_graph._runtime.lazy import Lazy
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.tasks import QUESTIONS, task_of
 from gbnn_graph._search.problem import Problem
+from gbnn_graph.graph.internal import adjacency_of
 
 if TYPE_CHECKING:
+    from gbnn_graph._search.colouring import solve as colouring
     from gbnn_graph._search.independent import solve as independent
     from gbnn_graph._search.maximal import solve as maximal
     from gbnn_graph._search.maximum import solve as maximum
     from gbnn_graph._search.pairwise import solve as pairwise
     from gbnn_graph._search.partite import solve as partite
 else:
+    colouring = Lazy("gbnn_graph._search.colouring.solve")
     independent = Lazy("gbnn_graph._search.independent.solve")
     maximal = Lazy("gbnn_graph._search.maximal.solve")
     maximum = Lazy("gbnn_graph._search.maximum.solve")
@@ -57,6 +60,8 @@ class Auto:
         if request.edge_weights is not None:
             return pairwise.solve(graph, request)
         task, request = task_of(request), _with_plain_weights(request)
+        if task.kind == "partition":
+            return _fewest_classes(graph, request)
         if task.across_parts:
             return partite.solve(graph, request)
         if task.counts:
@@ -104,6 +109,15 @@ def _best(problem: Problem) -> Answer:
         except OutOfTime:
             limit = Status.TIME_LIMIT
     return problem.answer(limit)
+
+
+def _fewest_classes(graph: Any, request: Request) -> Answer:
+    """A colouring or a clique cover, as the class of each vertex."""
+    if not len(graph):
+        return Answer(Status.SOLVED, [], nodes=0)
+    search = colouring.Partitioning(adjacency_of(graph), into_cliques=request.task == "clique-cover")
+    ended = search.solve(request)
+    return Answer(ended.status, search.classes().tolist(), nodes=ended.nodes, bound=search.bound)
 
 
 def _first_of_size(problem: Problem, size: int) -> Answer:

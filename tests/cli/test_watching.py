@@ -37,6 +37,16 @@ def test_a_long_search_shows_its_best_and_bound_and_ctrl_c_prints_them(tmp_path,
     assert int(found[1]) <= len(result["clique"]) <= result["bound"] <= int(found[2])
 
 
+def test_ctrl_c_in_a_late_import_gives_the_same_exit_code(tmp_path):
+    """Defining a named tuple runs `eval` on a string, which is where this one strikes."""
+    (tmp_path / "struck.py").write_text(
+        "import runpy, gbnn_graph\n"
+        "gbnn_graph.read = lambda *_, **__: exec('raise KeyboardInterrupt')\n"
+        "runpy.run_module('gbnn_graph', run_name='__main__')\n"
+    )
+    assert subprocess.run([sys.executable, "-m", "struck", "solve", "g.clq"], cwd=tmp_path).returncode == 130
+
+
 def test_a_search_starts_from_the_initial_clique(cli, tmp_path):
     gg.write(nx.complete_multipartite_graph(3, 3, 3), path := tmp_path / "g.json")
     outcome = cli("solve", path, "--initial", "2 5", "--initial", 7, "--node-limit", 0)

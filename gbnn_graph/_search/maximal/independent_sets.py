@@ -171,8 +171,8 @@ class SetLister:
         if len(waiting) < 2:
             return None
         other, cut = SetLister(self._scope, *self._sizes, self._incumbent), waiting[len(waiting) // 2]
-        for mine, its in zip(self._path[:-2], other._path, strict=False):
-            its[:] = mine
+        for name in _Path._fields[:-2]:  # all but the sets that were found
+            getattr(other._path, name)[:] = getattr(self._path, name)
         self._path.choices[waiting[waiting < cut]] = other._path.choices[waiting[waiting >= cut]] = _OUT
         if not self._state["is_rising"] or level == len(self._names):  # This level has made no choice yet.
             other._state["level"], other._state["is_rising"] = level - 1, True
