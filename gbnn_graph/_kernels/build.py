@@ -47,6 +47,7 @@ def _compile_module(module: str, folder: Path, levels: list[Level]) -> None:
         for level in levels:
             if store.read(folder, level, symbol(kernel)) is None:
                 store.write(folder, level, symbol(kernel), compile_kernel(kernel, level))
+    gc.freeze()  # or the worker would walk through all of Numba's objects as it exits
 
 
 def _start_worker() -> None:
