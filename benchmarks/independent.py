@@ -47,6 +47,7 @@ def by_highs(graph: gg.Graph, weights: np.ndarray) -> tuple[int, float]:
     matrix = sparse.csr_array(
         (np.ones(len(ends)), ends, np.arange(0, len(ends) + 1, 2)), (len(ends) // 2, len(graph))
     )
+    matrix.sum_duplicates()  # a self-loop names its vertex twice
     model = {"constraints": optimize.LinearConstraint(matrix, ub=1), "integrality": 1, "bounds": (0, 1)}
     found, seconds = timed(lambda: optimize.milp(-weights, **model, options={"mip_rel_gap": 0}))
     return round(-found.fun), seconds

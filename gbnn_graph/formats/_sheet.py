@@ -221,6 +221,11 @@ def _evidence(first: Row, below: Sequence[Row], columns: Sequence[SymbolColumn])
 def _is_header(first: Row, below: Sequence[Row], columns: Sequence[SymbolColumn], remarks: list[str]) -> bool:
     cells, place = first.cells, f"line {first.line} ({first_few(first.cells, 3)})"
     if cells == list(map(str, range(len(cells)))) and len(cells) > 2:  # as pandas writes unnamed columns
+        others = (cell for other in below[:_ROWS_FOR_HEADER] for cell in other.cells if cell not in BLANKS)
+        if below and not all(cell.isdigit() or cell in (ERASED, "-1") for cell in others):
+            return True
+        if below and not columns:
+            raise InputError(f"{place} could be a header or a row; pass --header or --no-header")
         remarks.append(f"{place} is read as a row; if it is a header, pass --header")
         return False
     if columns and (ERASED in cells or any(c and k.matches(c) for c, k in zip(cells, columns, strict=False))):

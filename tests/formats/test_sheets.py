@@ -75,7 +75,7 @@ def test_what_is_skipped_or_assumed_is_said(name, memory):
         ("owl,fur\nfox,fur\n", [0, 1], 2, ""),
         ("fox,,\nfox,4,fur\ncat,4,fur\n", [0, 1, 2], 3, ""),
         ("a,b\n1.0,1\n1,2\n", ["a", "b"], 2, "'1' and '1.0' are stored as different symbols"),
-        ("0,1,2\n5,6,7\n", [0, 1, 2], 2, "pass --header"),
+        ("0,1,2\nowl,2,fur\n", ["0", "1", "2"], 1, ""),
         ("a,b\na,b\n", [0, 1], 2, "pass --header"),
         ("name,sound\nowl,hoot\n", ["name", "sound"], 1, "pass --no-header"),
         (",a,b\n0,x,1\n1,y,2\n", ["", "a", "b"], 2, ""),
@@ -95,6 +95,7 @@ def test_a_doubtful_row_is_never_taken_silently(text, names, count, remark):
     [
         ("", "empty"),
         ("a,b\n", "no rows below the header"),
+        ("0,1,2\n5,6,7\n", "could be a header or a row"),
         ("1\n2\n", "only one column"),
         ("a,b\n1,2\n3\n4,5\n", "line 3 has 1 cell"),
         ('a,b\n"x\ny",2\n1,2,3\n4,5\n', "line 4 has 3 cells"),
