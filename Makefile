@@ -42,13 +42,13 @@ bench: .venv/peers.done
 	$(BIN)/python -m benchmarks.suite --update
 	$(BIN)/python -m benchmarks.races --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.hard --update --instances $(DATA)/instances $(HARD)
-	$(BIN)/python -m benchmarks.structured --update
+	$(BIN)/python -m benchmarks.structured --update --limit 3
 	$(BIN)/python -m benchmarks.networks --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.backend --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.independent --update --instances $(DATA)/instances $(INDEPENDENT)
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check pytoulbar2
 	$(BIN)/python -m benchmarks.pairs --update --instances $(DATA)/instances $(PAIRS)
-	$(BIN)/python -m benchmarks.colouring --update --instances $(DATA)/instances
+	$(BIN)/python -m benchmarks.colouring --update --time-limit 6 --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.memory --update
 	$(BIN)/python -m benchmarks.variants --update
 	$(BIN)/python -m benchmarks.pages

@@ -139,7 +139,7 @@ def main() -> None:
     options = parser.parse_args()
     gg.maximum_independent_set(nx.random_regular_graph(4, 80, seed=1))  # load the kernels
     for name in options.only or ["highs", "trees", *["covered"] * bool(options.wegotyoucovered)]:
-        publish(f"independent-{name}", tables[name](options), options.update)
+        publish(f"independent-{name}", tables[name](options), options.update and name != "covered")
 
 
 if __name__ == "__main__":

@@ -60,14 +60,14 @@ def update_headlines() -> None:
 
     families = [ratio for at in (4, 5, 6) for ratio in column("families", at)]
     rows = [
-        ('`backend="gbnn"`, 5 functions on 4 networks', "networkx", column("backend", 4, None)),
+        ('`backend="gbnn"`, 5 functions on 5 networks', "networkx", column("backend", 4, None)),
         ("Counting maximal cliques, 5 graphs", "igraph (C)", column("networks-maximal", 4)),
         ("Maximum clique, 6 hard graphs", "CliSAT (C++)", column("hard", 4)),
         ("Maximum clique, 15 DIMACS graphs", "MCQD (C++)", column("dimacs", 3)),
         ("Counting cliques across parts, 39 random graphs", "kpkc (C++)", families),
         ("Timetables and puzzles, 14 kinds", "CP-SAT (C++)", column("structured", 4)),
         ("Heaviest clique by its edges, 8 graphs", "MEWCat (C++)", column("pairs-mewcat", 4)),
-        ("Costs on pairs, 13 problems", "toulbar2 (C++)", column("pairs-toulbar2", 4)),
+        ("Costs on pairs, where toulbar2 has a proof", "toulbar2 (C++)", column("pairs-toulbar2", 4)),
         ("Independent sets of 3 real networks", "HiGHS (C++)", column("independent-highs", 4)),
         ("Retrieval, the paper's three scenarios", "NumPy and igraph", column("memory", 3, None)),
     ]
