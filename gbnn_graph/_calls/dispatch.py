@@ -205,7 +205,10 @@ def prepare(
             request = _heeding_loops(graph, request)
         if initial is not None:
             request = replace(request, initial=_start(graph, request, initial))
-        if request.excluding and not task.minimises and set(request.excluding).isdisjoint(request.containing):
+        is_cut_later = (
+            task.optimises and task.kind != "clique"
+        )  # by `Problem`, which knows the form that suits
+        if request.excluding and not is_cut_later and set(request.excluding).isdisjoint(request.containing):
             graph, request = _within(graph, request, others(graph, request.excluding))
     except KeyboardInterrupt as interrupt:
         nothing = Result(Status.TIME_LIMIT, None, None, None, 0, clock() - start, 0.0, chosen.name)

@@ -145,6 +145,9 @@ class Sparse:
         return sources[upper].astype(np.int64), self.targets[upper].astype(np.int64)
 
     def induced(self, kept: Indices, check: Check = _go_on) -> "Adjacency":
+        return _smaller_form(self.induced_as_sparse(kept, check))
+
+    def induced_as_sparse(self, kept: Indices, check: Check = _go_on) -> "Sparse":
         degrees = self.starts[kept + 1] - self.starts[kept]
         before = np.concatenate([[0], degrees.cumsum()])
         position = np.full(self.order, -1, np.int32)
@@ -159,7 +162,7 @@ class Sparse:
             rows, targets = rows[targets >= 0], targets[targets >= 0]
             starts[a + 1 : b + 1] = np.bincount(rows, minlength=b - a)
             pieces.append(targets if is_rising else np.sort(rows << 32 | targets).astype(np.int32))
-        return _smaller_form(Sparse(starts.cumsum(), np.concatenate(pieces)))
+        return Sparse(starts.cumsum(), np.concatenate(pieces))
 
     def inner_edge(self, part: Indices) -> tuple[int, int] | None:
         u, v = self.pairs()

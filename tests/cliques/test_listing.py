@@ -153,7 +153,7 @@ def test_short_slices_and_threads_change_no_answer(way, question, monkeypatch):
     graph, ask = random_graph(70, 0.5), QUESTIONS[question]
     expected = ask(graph)
     monkeypatch.setattr(jobs, "SLICE", 3000)
-    monkeypatch.setattr(jobs, "_LISTED_AT_ONCE", 500)
+    monkeypatch.setattr(jobs, "LISTED_AT_ONCE", 500)
     monkeypatch.setattr(percolation, "SLICE", 100)
     assert ask(graph) == expected
     assert ask(graph, threads=3) == expected
