@@ -117,7 +117,7 @@ def subgraph_rows(adjacency: Adjacency, vertices: Indices, budget: Budget) -> Wo
         if len(vertices) > _FEW:
             return adjacency.induced(vertices, budget.check).rows()
         rows = np.empty((len(vertices), words_for(len(vertices))), np.uint64)
-        _gather(adjacency.rows(), vertices, rows)
+        _gather(adjacency.rows(), np.ascontiguousarray(vertices), rows)
         return rows
     rows = np.zeros((len(vertices), words_for(len(vertices))), np.uint64)
     # The system supplies a page of memory when it is first written to. Edges are written all over the matrix,

@@ -164,12 +164,13 @@ def test_many_components_add_up():
 @pytest.mark.parametrize(
     ("name", "size", "weight"),
     [
-        ("ca-hepph.edges.gz", 4996, 579_823),
-        ("facebook-tvshow.csv.gz", 1949, 210_802),
+        ("ca-hepph.edges.gz", 4990, 579_038),
+        ("facebook-tvshow.csv.gz", 1942, 210_406),
         ("power-grid.edges.gz", 2738, 293_007),
     ],
 )
 def test_real_networks(shared, name, size, weight):
+    """The optima are those of HiGHS. The first two networks have self-loops."""
     graph = gg.read(shared / "instances" / "networks" / name)
     assert len(maximum_independent_set(graph, node_limit=1000)) == size
     assert (

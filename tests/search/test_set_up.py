@@ -67,10 +67,12 @@ LARGE = {
 
 
 @pytest.mark.parametrize("name", LARGE)
-def test_a_time_limit_holds_during_set_up_and_leaves_a_clique(name, work):
+def test_a_time_limit_holds_during_set_up_and_leaves_a_clique(name, work, monkeypatch):
     """The time is up at the third look at the clock, which must come long before the set-up's end."""
     graph = LARGE[name]()
     weight = dict(enumerate(np.random.default_rng(0).integers(1, 10**6, len(graph)).tolist()))
+    # A small subgraph is gathered by a kernel, whose calls would be counted though they are no slices.
+    monkeypatch.setattr("gbnn_graph._search.subgraphs._FEW", 0)
     work.fake_the_clock(slice_seconds=0, look_seconds=1)
     for options in {}, {"weight": weight}, {"weight": weight | {0: 0}}, {"containing": [0]}:
         before = work.slices
