@@ -49,8 +49,10 @@ def complement_of_a_path(order):
     return assemble(Labels(range(order)), Dense(rows), {})
 
 
-def random_edges(order, edges):
-    return gg.Graph(range(order), np.random.default_rng(0).integers(order, size=(edges, 2)))
+def with_a_hub(order, edges):
+    """Vertex 0 is joined to all, so that the set-up is as large when that vertex is fixed."""
+    spokes = np.c_[np.zeros(order - 1, int), np.arange(1, order)]
+    return gg.Graph(range(order), np.r_[spokes, np.random.default_rng(0).integers(order, size=(edges, 2))])
 
 
 def two_sides(order):
@@ -60,19 +62,17 @@ def two_sides(order):
 
 LARGE = {
     "nearly complete": lambda: complement_of_a_path(15_000),
-    "sparse": lambda: random_edges(100_000, 1_000_000),
-    "bit rows, but sparse": lambda: random_edges(10_000, 2_000_000),
+    "sparse": lambda: with_a_hub(100_000, 1_000_000),
+    "bit rows, but sparse": lambda: with_a_hub(10_000, 2_000_000),
     "huge classes": lambda: two_sides(3_000),
 }
 
 
 @pytest.mark.parametrize("name", LARGE)
-def test_a_time_limit_holds_during_set_up_and_leaves_a_clique(name, work, monkeypatch):
+def test_a_time_limit_holds_during_set_up_and_leaves_a_clique(name, work):
     """The time is up at the third look at the clock, which must come long before the set-up's end."""
     graph = LARGE[name]()
     weight = dict(enumerate(np.random.default_rng(0).integers(1, 10**6, len(graph)).tolist()))
-    # A small subgraph is gathered by a kernel, whose calls would be counted though they are no slices.
-    monkeypatch.setattr("gbnn_graph._search.subgraphs._FEW", 0)
     work.fake_the_clock(slice_seconds=0, look_seconds=1)
     for options in {}, {"weight": weight}, {"weight": weight | {0: 0}}, {"containing": [0]}:
         before = work.slices
