@@ -2,7 +2,7 @@
 
 It is a built-in function that checks and unpacks each argument, releases the GIL, runs the kernel, and packs
 the result. Machine code can hold no address of a Python object, so the function is bound to a tuple with all
-that it needs: a function that raises the `TypeError`, ``np.ndarray``, ``np.bool_``, and then the dtype or
+that it needs: a function that raises the errors, ``np.ndarray``, ``np.bool_``, and then the dtype or
 class that each of the flattened parameters expects.
 """
 
@@ -167,11 +167,8 @@ def entry_module(context: Any, symbol: str, signature: Signature, numba_signatur
     # The kernel stays a function for other kernels to call, so inlining it here would make a second copy.
     status, result = context.call_conv.call_function(builder, kernel, *types, arguments, attrs=["noinline"])
     call(builder, "PyEval_RestoreThread", ir.VoidType(), thread)
-    with builder.if_then(
-        status.is_error, likely=False
-    ):  # one of Numba's own checks, such as a range's step of 0
-        message = context.insert_const_string(module, f"the kernel {symbol} has failed")
-        context.get_python_api(builder).err_set_string("PyExc_SystemError", message)
-        builder.ret(_NULL)
+    # One of Numba's own checks may fail, such as a range's step of 0. Python raises that error too, because
+    # a symbol such as PyExc_SystemError means another address once Numba has been imported.
+    entry.require(builder.not_(status.is_error), -2, bound)
     builder.ret(entry.pack(signature.result, result))
     return module

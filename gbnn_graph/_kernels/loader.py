@@ -73,7 +73,12 @@ def _link(kernel: Kernel) -> None:
 
 
 def _refuse(kernel: Kernel, position: int, value: Any) -> NoReturn:
-    """Refuse the value at this position of the flattened parameters, or at -1 their number."""
+    """Refuse the value at this position of the flattened parameters; or at -1 their number.
+
+    At -2 the kernel itself has failed.
+    """
+    if position == -2:
+        raise SystemError(f"the kernel {kernel.name} has failed")
     parameters = kernel.signature.parameters
     if position < 0:
         raise TypeError(

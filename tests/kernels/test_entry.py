@@ -1,8 +1,10 @@
 """A kernel's entry passes on what fits its annotations, and refuses all else."""
 
 import pickle
+import subprocess
 import sys
 import threading
+from pathlib import Path
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -138,6 +140,17 @@ def test_each_type_of_weights_has_its_code_and_a_kernel_picks_by_type():
 def test_a_failed_check_of_numbas_own_is_an_error():
     with pytest.raises(SystemError, match="through_another"):
         through_another(np.zeros(3), 0)
+
+
+def test_it_is_an_error_too_in_a_process_without_numba():
+    through_another(np.zeros(3), 1)  # which puts its code into the cache
+    code = (
+        f"import sys, numpy; from {__name__} import through_another\n"
+        "try: through_another(numpy.zeros(3), 0)\n"
+        "except SystemError: print('numba' in sys.modules)"
+    )
+    root = Path(__file__).parents[2]
+    assert subprocess.check_output([sys.executable, "-c", code], cwd=root, text=True) == "False\n"
 
 
 def test_extract_moves_the_selected_bits_together():
