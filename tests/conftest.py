@@ -1,6 +1,7 @@
 import contextlib
 import io
 import os
+import signal
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from hypothesis import HealthCheck, settings
 from tests.work import Work
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job starts deaf to Ctrl-C
 
 # No deadline, since a first example may compile a kernel.
 settings.register_profile(

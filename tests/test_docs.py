@@ -65,8 +65,9 @@ def test_an_example_script_runs(scratch, script):
         assert Path(name).stat().st_size
 
 
-def test_the_recipe_for_pytest_benchmark_records_the_nodes(scratch):
+def test_the_recipe_for_pytest_benchmark_records_the_nodes(scratch, monkeypatch):
     pytest.importorskip("pytest_benchmark")
+    monkeypatch.delenv("PYTEST_XDIST_WORKER", raising=False)  # with which the plugin would measure nothing
     options = "-p", "no:cacheprovider", "--benchmark-max-time=0", "--benchmark-json=times.json"
     run(sys.executable, "-m", "pytest", *options, RECIPE)
     marks = json.loads(Path("times.json").read_text("utf-8"))["benchmarks"]
