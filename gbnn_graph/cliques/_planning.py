@@ -26,6 +26,9 @@ from gbnn_graph.graph.internal import (
     partition_of,
     with_parts,
 )
+from gbnn_graph.solvers import auto
+
+_FEW_PARTS = 8  # trying to do without each of so few is quicker than counting their places first
 
 
 class _Inquiry:
@@ -164,12 +167,32 @@ def _try_vertices(inquiry: _Inquiry, graph: Any, viable: set[Any]) -> Indices:
     return np.delete(np.arange(len(graph)), failed)
 
 
-def _only_parts(graph: Any, chosen: Sequence[int], budget: Budget) -> Any:
-    """The subgraph on some of the parts, given by their rising numbers."""
+def _only_parts(graph: Any, chosen: Sequence[int], budget: Budget) -> tuple[Any, Indices]:
+    """The subgraph on some of the parts, given by their rising numbers, and the vertices that it keeps."""
     partition = partition_of(graph)
     kept = np.flatnonzero(np.isin(partition.part, chosen))
     fewer = Partition.of_numbers(chosen, np.searchsorted(chosen, partition.part[kept]))
-    return with_parts(induced(graph, kept, budget.check), fewer)
+    return with_parts(induced(graph, kept, budget.check), fewer), kept
+
+
+def _needed_with(graph: Any, part: int, clique: Indices, budget: Budget) -> set[int]:
+    """Given a clique that lacks only `part`, find more parts without which the others have a clique.
+
+    If a vertex of the missing part conflicts with just one of the clique, swapping the two gives a clique
+    that lacks another part. This is model rotation (Marques-Silva and Lynce, SAT 2011).
+    """
+    adjacency, partition = adjacency_of(graph), partition_of(graph)
+    needed, waiting = {part}, [(part, clique)] if isinstance(adjacency, Dense) else []
+    while waiting:
+        budget.check()
+        part, clique = waiting.pop()
+        options = partition.members[partition.bounds[part] : partition.bounds[part + 1]]
+        conflicts = ~unpack(adjacency.rows()[options], len(graph))[:, clique]
+        for option, at in np.argwhere(conflicts & (conflicts.sum(axis=1, keepdims=True) == 1)).tolist():
+            if (other := partition.part.item(clique[at])) not in needed:
+                needed.add(other)
+                waiting.append((other, np.where(clique == clique[at], options[option], clique)))
+    return needed
 
 
 def conflicting_parts(
@@ -230,16 +253,25 @@ def conflicting_parts(
         names, sizes = graph.part_names, np.diff(partition_of(graph).bounds)
         if not sizes.all():
             return (names[sizes.argmin()],)
+        if (
+            len(names) > _FEW_PARTS
+            and (overbooked := auto.overbooked_parts(graph, inquiry.budget)) is not None
+        ):
+            graph = _only_parts(graph, overbooked.tolist(), inquiry.budget)[0]
+            names, sizes = [names[part] for part in overbooked], sizes[overbooked]
         # The parts that are needed and those untried have no clique together. Try to do without a batch of
         # the untried, which doubles after a success and halves after a failure. The largest parts go first.
         needed: list[int] = []
         untried, batch = np.argsort(-sizes, kind="stable").tolist(), max(len(names) // 2, 1)
         while untried:
-            if inquiry.find(_only_parts(graph, sorted(needed + untried[batch:]), inquiry.budget)) is None:
+            others, kept = _only_parts(graph, sorted(needed + untried[batch:]), inquiry.budget)
+            if (clique := inquiry.find(others)) is None:
                 del untried[:batch]
                 batch = max(min(2 * batch, len(untried) // 2), 1)
             elif batch > 1:
                 batch //= 2
             else:
-                needed.append(untried.pop(0))
+                proved = _needed_with(graph, untried[0], kept[clique], inquiry.budget)
+                needed += [part for part in untried if part in proved]
+                untried = [part for part in untried if part not in proved]
         return tuple(names[part] for part in sorted(needed))

@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices
-from gbnn_graph._runtime.budget import OutOfTime
+from gbnn_graph._runtime.budget import Budget, OutOfTime
 from gbnn_graph._runtime.incumbent import Block
 from gbnn_graph._runtime.lazy import Lazy
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
@@ -150,6 +150,11 @@ def best_cliques(
 ) -> tuple[list[list[int]], Answer]:
     """The heaviest few cliques across the parts, or maximal cliques, each so far from those before it."""
     return pairwise.best(graph, request, wanted, difference)
+
+
+def overbooked_parts(graph: Any, budget: Budget) -> Indices | None:
+    """The numbers of some parts that have no clique because they compete for too few places, or None."""
+    return partite.overbooked(graph, budget)
 
 
 def clique_counts(problem: Problem) -> tuple[Counter[int], Answer]:

@@ -10,4 +10,5 @@ candidates are laid out as `layout` says, its stack is in `tree`, and its inner 
 
 `sparse` cuts a large sparse graph into small dense ones. `portfolio` lets a search that does not end soon
 take turns with those of `reasoning`, and `components` combines the answers of independent components.
+`overbooking` ends any of these searches if some parts have too few places between them.
 """

@@ -148,8 +148,14 @@ class PackedSearch:
         # A slice ends once it has written out this many cliques. A listing may need only its first.
         self._wanted = 1 if collector.goal == search.LISTING else 2
         self._longest_slice = _SLICE_LANES // packed.width // (4 if is_weighted else 1) or 1  # in nodes
+        self.has_found = False
         self._trials = list(_TRIALS)
         self._trial_left: int | None = None  # nodes until the next restart; 0 for never, and None at first
+
+    @property
+    def node_effort(self) -> int:
+        packed = self.packed
+        return 12 + packed.width // 10 + (3 * packed.parts if self.collector.goal == search.HEAVIEST else 0)
 
     def _begin(self, rounds: int) -> None:
         """Start from the root, for the next trial run or, after the last, for good."""
@@ -173,6 +179,7 @@ class PackedSearch:
         arrays = packed.shape, packed.rows, packed.weights, self._memory, self._scores, found
         nodes = search.advance[packed.weights.dtype.type](*arrays, goal, self._wanted, pause, limit)
         states, counted, listed, *_ = counters.item()  # which is quicker than reading the fields one by one
+        self.has_found |= bool(counted or listed)
         if counted:
             incumbent.add(counted)
             self._trial_left = counters[0]["counted"] = 0

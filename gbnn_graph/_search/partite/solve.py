@@ -5,6 +5,7 @@
 1. A graph in bit rows is laid out in vectors (`Packed`), which is kept with the graph for later calls.
 2. Forward checking (`PackedSearch`) works one slice, which ends most searches.
 3. Any other goes on in a portfolio, where it takes turns with searches that reason about the structure.
+   Until it finds a clique, its parts are also counted against the places that they compete for.
 
 A large sparse graph is instead searched one neighbourhood at a time.
 """
@@ -21,6 +22,7 @@ from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
 from gbnn_graph._runtime.vertex_sets import common_neighbors, total
 from gbnn_graph._search.partite.dense import Collector, Domains, Packed, PackedSearch
+from gbnn_graph._search.partite.overbooking import overbooked_parts
 from gbnn_graph._search.partite.portfolio import FirstSlice
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, LISTING
 from gbnn_graph._search.problem import candidates
@@ -35,7 +37,7 @@ def solve(graph: PartiteGraph, request: Request) -> Answer:
     start, budget, incumbent = clock(), Budget(request), Incumbent()
     if request.initial is not None and request.weights is not None:
         incumbent.offer(request.initial, total(request.weights, request.initial))
-    jobs = _first_jobs(graph, request, incumbent)
+    jobs = _first_jobs(graph, request, incumbent, budget)
     built = clock() - start
 
     def so_far(limit: Status = Status.TIME_LIMIT) -> Answer:
@@ -53,7 +55,7 @@ def solve(graph: PartiteGraph, request: Request) -> Answer:
 def iterate(graph: PartiteGraph, request: Request) -> Cliques:
     """Yield the vertex indices of each clique across the parts."""
     start, budget, incumbent = clock(), Budget(request), Incumbent()
-    jobs = _first_jobs(graph, request, incumbent)
+    jobs = _first_jobs(graph, request, incumbent, budget)
     built = clock() - start
     limit = yield from stream_jobs(jobs, incumbent, budget)
     return Answer(limit or Status.SOLVED, nodes=budget.nodes, build_seconds=built)
@@ -71,7 +73,21 @@ def jobs_across_classes(
     return [FirstSlice(PackedSearch(packed, Collector(LISTING, incumbent)))]
 
 
-def _first_jobs(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> list[Job]:
+def overbooked(graph: PartiteGraph, budget: Budget) -> Indices | None:
+    """The numbers of some parts with too few places between them, if any are found. No part may be empty."""
+    adjacency, partition = adjacency_of(graph), partition_of(graph)
+    if isinstance(adjacency, Sparse):
+        return None
+    steps = overbooked_parts(Domains(adjacency.rows(), partition.members, partition.bounds))
+    try:
+        while True:
+            next(steps)
+            budget.check()
+    except StopIteration as stop:
+        return stop.value
+
+
+def _first_jobs(graph: PartiteGraph, request: Request, incumbent: Incumbent, budget: Budget) -> list[Job]:
     """The jobs that search all the cliques which hold the request's vertices. There is one, or none."""
     adjacency, weights, fixed = adjacency_of(graph), request.weights, request.containing
     collector = Collector(_GOALS[request.task], incumbent)
@@ -79,7 +95,7 @@ def _first_jobs(graph: PartiteGraph, request: Request, incumbent: Incumbent) -> 
         # Most graphs are dense, and need not import this.
         from gbnn_graph._search.partite.sparse import SparseGraph, jobs_for
 
-        sparse = SparseGraph(adjacency, partition_of(graph).part, len(graph.part_names), weights)
+        sparse = SparseGraph(adjacency, partition_of(graph).part, len(graph.part_names), weights, budget)
         return jobs_for(sparse, collector, list(fixed), common_neighbors(graph, fixed))
     if len(graph) <= ALWAYS_DENSE or not fixed:
         search = _whole(graph, collector, weights, fixed)

@@ -2,7 +2,7 @@
 
 A *sweep* branches on the smallest part, whose vertices are its *roots*. No clique holds two of them. Its
 kernel finishes each root's neighbourhood if that is small and easy. Any other becomes a job of its own: a
-dense one if it is small enough, and otherwise another sweep.
+dense one if it is small or dense enough, and otherwise another sweep.
 """
 
 from typing import Generic, NamedTuple
@@ -14,17 +14,20 @@ from gbnn_graph._kernels.bits import words_for
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.sorting import holds
 from gbnn_graph._kernels.words import unsigned
+from gbnn_graph._runtime.budget import Budget, OutOfTime
 from gbnn_graph._runtime.scheduler import Job
 from gbnn_graph._search.partite import workspace
 from gbnn_graph._search.partite.dense import Collector, Domains, Packed, PackedSearch
 from gbnn_graph._search.partite.layout import heaviest_first
+from gbnn_graph._search.partite.overbooking import with_counting
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, Scores, new_scores
-from gbnn_graph._search.subgraphs import bit_rows_of, induce
+from gbnn_graph._search.subgraphs import bit_rows_of, induce, subgraph_rows
 from gbnn_graph.graph.internal import ALWAYS_DENSE, Sparse
 
 _EASY_VERTICES = 1024  # a root with more neighbours than this is *hard*,
 _EASY_NODES = 4096  # and so is one whose search takes more nodes
 _SLICE_EFFORT = 1 << 19  # in arcs read
+_SAMPLED = 61  # one candidate in so many
 _LISTED = 256  # cliques in one slice
 
 
@@ -35,6 +38,7 @@ class SparseGraph(NamedTuple):
     part: Indices  # of each vertex
     parts: int
     weights: Array | None
+    budget: Budget
 
     def weight_of(self, vertices: list[int]) -> float:
         return 0 if self.weights is None else self.weights[vertices].sum()
@@ -42,22 +46,44 @@ class SparseGraph(NamedTuple):
 
 def jobs_for(graph: SparseGraph, collector: Collector, chosen: list[int], candidates: Indices) -> list[Job]:
     """The job of completing the clique `chosen` from its common neighbours, if they cover the other parts."""
+    is_swept = len(candidates) > ALWAYS_DENSE
+    if is_swept and (core := _dense_core(graph, candidates)) is not None:
+        candidates, is_swept = core, False
     part = graph.part[candidates]
     sizes = np.bincount(part, minlength=graph.parts)
     open_parts = np.flatnonzero(sizes)
     if len(chosen) + len(open_parts) < graph.parts:
         return []
-    if len(candidates) > ALWAYS_DENSE:
+    if is_swept:
         roots = candidates[part == open_parts[sizes[open_parts].argmin()]]
         if graph.weights is not None:
             roots = roots[np.argsort(-graph.weights[roots], kind="stable")]
         return [Sweep(graph, collector, chosen, candidates, roots)]
     names, bounds = candidates[part.argsort(kind="stable")], np.append(0, sizes[open_parts].cumsum())
     weights = None if graph.weights is None else graph.weights[names]
-    packed = Packed(
-        Domains(bit_rows_of(graph.adjacency, names), np.arange(len(names)), bounds, weights, names)
+    is_small = len(names) <= ALWAYS_DENSE
+    rows = (
+        bit_rows_of(graph.adjacency, names)
+        if is_small
+        else subgraph_rows(graph.adjacency, names, graph.budget)
     )
-    return [PackedSearch(packed, collector, outside=chosen, weight=graph.weight_of(chosen))]
+    packed = Packed(Domains(rows, np.arange(len(names)), bounds, weights, names))
+    search = PackedSearch(packed, collector, outside=chosen, weight=graph.weight_of(chosen))
+    return with_counting([search], search)
+
+
+def _dense_core(graph: SparseGraph, candidates: Indices) -> Indices | None:
+    """The candidates with enough neighbours for a clique, if bit rows would hold them in no more memory.
+
+    Sweeps would take a dense graph apart one vertex at a time, without forward checking.
+    """
+    for step in _SAMPLED, 1:  # a sample soon shows that most graphs have no such core
+        some = candidates[::step]
+        degrees = graph.adjacency.starts[some + 1] - graph.adjacency.starts[some]
+        has_enough = degrees >= graph.parts - 1
+        if step * int(has_enough.sum()) ** 2 > 32 * int(degrees[has_enough].sum()):
+            return None
+    return candidates[has_enough]
 
 
 class Sweep:
@@ -101,9 +127,12 @@ class Sweep:
             v = self._roots.item(done)
             near = self._graph.adjacency.neighbors(v)
             at = self._candidates.searchsorted(near).clip(max=len(self._candidates) - 1)
-            spawned = jobs_for(
-                self._graph, self._collector, [*self._chosen, v], near[self._candidates[at] == near]
-            )
+            try:
+                spawned = jobs_for(
+                    self._graph, self._collector, [*self._chosen, v], near[self._candidates[at] == near]
+                )
+            except OutOfTime:  # the root stays, and the scheduler will see the limit too
+                hard = False
         self._roots = self._roots[done + hard :]
         return nodes, [self, *spawned] if len(self._roots) else spawned
 

@@ -22,27 +22,24 @@ from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._runtime.scheduler import Steps
 from gbnn_graph._search.partite.reasoning import CALL, STEP
 from gbnn_graph._search.partite.reasoning.conflicts import Conflicts, Sets
+from gbnn_graph._search.partite.reasoning.places import NONE, Matching, empty_matching, match
 
-_NONE = -1
 _PATIENCE = 200  # the effort, for each member of a group, after which fruitless families end the search
 _PARITY_HANDICAP = 4  # few problems fall to parity, so its effort counts so many times over
 
 
 class _Family(NamedTuple):
-    """A *slot* is a group, or the number of groups plus v for a vertex v that is left by itself.
+    """A *place* is a group, or the number of groups plus v for a vertex v that is left by itself.
 
-    Between two families, `gains` is all 0, and `slot_of_part` and `part_of_slot` are all `_NONE`.
+    Between two families, `gains` is all 0, and no part is matched.
     """
 
     parts: Indices  # those in the family
     has_part: Flags
-    slot: Indices  # of each of their vertices
-    gains: Indices  # for each group, its vertices in these parts that have no slot yet
+    gains: Indices  # for each group, its vertices in these parts that have no place yet
     touched: Indices  # the groups that have had a gain
-    slot_of_part: Indices  # the matching
-    part_of_slot: Indices
-    came_from: Indices  # for each part, the part whose search reached it; or whether it can give up its slot
-    queue: Indices
+    loose: Flags  # for each part, whether it can give up its place
+    matching: Matching
 
 
 class _Findings(NamedTuple):
@@ -59,10 +56,10 @@ def _gather(
     The next group is always the one with the greatest gain. It brings its other parts along, until the
     family is far larger than its seed, and after that only if they are in no other group.
     """
-    slots, gains = len(found.hit), family.gains
+    places, gains, matching = len(found.hit), family.gains, family.matching
     most = 3 * (groups.starts[seed + 1] - groups.starts[seed]) + 8
     group, parts, touched, effort = seed, 0, 0, 0
-    while group != _NONE:
+    while group != NONE:
         members = groups.members[groups.starts[group] : groups.starts[group + 1]]
         for v in members:
             part = graph.part[v]
@@ -70,18 +67,18 @@ def _gather(
                 family.has_part[part], family.parts[parts] = True, part
                 parts += 1
                 for u in range(graph.bounds[part], graph.bounds[part + 1]):
-                    family.slot[u] = slots + u
+                    matching.place[u] = places + u
                     for other in held.members[held.starts[u] : held.starts[u + 1]]:
                         family.touched[touched] = other
                         touched += gains[other] == 0
                         gains[other] += 1
                         effort += 6
         for v in members:
-            if family.has_part[graph.part[v]] and family.slot[v] >= slots:
-                family.slot[v] = group
+            if family.has_part[graph.part[v]] and matching.place[v] >= places:
+                matching.place[v] = group
                 for other in held.members[held.starts[v] : held.starts[v + 1]]:
                     gains[other] -= 1
-        group, best, kept = _NONE, 0, 0
+        group, best, kept = NONE, 0, 0
         for other in family.touched[:touched]:
             family.touched[kept] = other
             kept += gains[other] > 0
@@ -98,62 +95,35 @@ def _gather(
 
 
 @inline
-def _match(graph: Conflicts, family: _Family, live: Flags, parts: int, root: int) -> int:
-    """Give the part `root` a slot, moving others along a shortest path. Return the effort, or 0 if none."""
-    for part in family.parts[:parts]:
-        family.came_from[part] = _NONE
-    family.queue[0], head, tail, effort = root, 0, 1, parts
-    while head < tail:
-        part = family.queue[head]
-        head += 1
-        for v in range(graph.bounds[part], graph.bounds[part + 1]):
-            if not live[v]:
-                continue
-            effort += 3
-            slot = family.slot[v]
-            holder = family.part_of_slot[slot]
-            if holder == _NONE:
-                while part != _NONE:
-                    family.part_of_slot[slot] = part
-                    slot, family.slot_of_part[part] = family.slot_of_part[part], slot
-                    part = family.came_from[part]
-                return effort
-            if family.came_from[holder] == _NONE:
-                family.came_from[holder], family.queue[tail] = part, holder
-                tail += 1
-    return 0
-
-
-@inline
 def _conclude(graph: Conflicts, groups: Sets, family: _Family, found: _Findings, parts: int) -> bool:
     """Draw the conclusions from a matching of all the parts, and return whether a group is newly hit.
 
-    A part is *loose* if it has a vertex in a free slot, or in that of a loose part. The other parts have no
-    vertex outside their own slots, so they fill them all, and no other part's vertex there can be chosen.
+    A part is *loose* if it has a vertex in a free place, or in that of a loose part. The other parts have no
+    vertex outside their own places, so they fill them all, and no other part's vertex there can be chosen.
     """
-    loose, changed, news = family.came_from, True, False
+    matching, loose, changed, news = family.matching, family.loose, True, False
     for part in family.parts[:parts]:
         loose[part] = False
     while changed:
         changed = False
         for part in family.parts[:parts]:
             for v in range(graph.bounds[part], graph.bounds[part + 1]):
-                holder = family.part_of_slot[family.slot[v]]
-                if found.live[v] and not loose[part] and (holder == _NONE or loose[holder]):
+                holder = matching.part_of_place[matching.place[v]]
+                if found.live[v] and not loose[part] and (holder == NONE or loose[holder]):
                     loose[part] = changed = True
     for part in family.parts[:parts]:
-        slot = family.slot_of_part[part]
+        place = matching.place_of_part[part]
         if loose[part]:
             continue
-        if slot >= len(found.hit):
+        if place >= len(found.hit):
             for v in range(graph.bounds[part], graph.bounds[part + 1]):
-                found.live[v] &= family.slot[v] == slot
+                found.live[v] &= matching.place[v] == place
             continue
-        news |= not found.hit[slot]
-        found.hit[slot] = True
-        for v in groups.members[groups.starts[slot] : groups.starts[slot + 1]]:
+        news |= not found.hit[place]
+        found.hit[place] = True
+        for v in groups.members[groups.starts[place] : groups.starts[place + 1]]:
             other = graph.part[v]
-            found.live[v] &= family.has_part[other] and not loose[other] and family.slot[v] == slot
+            found.live[v] &= family.has_part[other] and not loose[other] and matching.place[v] == place
     return news
 
 
@@ -165,7 +135,7 @@ def _try_seeds(
 
     Returns the seeds done, or -1 if there is no clique; the effort; and whether a group is newly hit.
     """
-    effort, news = 0, False
+    matching, effort, news = family.matching, 0, False
     for done in range(len(seeds)):
         if effort > STEP // 4:
             return done, effort, news
@@ -174,14 +144,14 @@ def _try_seeds(
         parts, spent = _gather(graph, groups, held, family, found, seeds[done])
         effort += spent
         for part in family.parts[:parts]:
-            spent = _match(graph, family, found.live, parts, part)
-            if spent == 0:
+            place, _, spent = match(matching, part)
+            if place == NONE:
                 return -1, effort, news
-            effort += spent
+            effort += spent + parts
         news |= _conclude(graph, groups, family, found, parts)
         for part in family.parts[:parts]:
-            family.part_of_slot[family.slot_of_part[part]] = _NONE
-            family.slot_of_part[part], family.has_part[part] = _NONE, False
+            matching.part_of_place[matching.place_of_part[part]] = NONE
+            matching.place_of_part[part], family.has_part[part] = NONE, False
     return len(seeds), effort, news
 
 
@@ -198,13 +168,10 @@ def groups_hit_once(graph: Conflicts, groups: Sets, live: Flags) -> Steps[Sets |
     family = _Family(
         parts=np.empty(parts, np.int64),
         has_part=np.zeros(parts, np.bool_),
-        slot=np.empty(order, np.int64),
         gains=np.zeros(count, np.int64),
         touched=np.empty(2 * count + 1, np.int64),
-        slot_of_part=np.full(parts, _NONE),
-        part_of_slot=np.full(count + order, _NONE),
-        came_from=np.empty(parts, np.int64),
-        queue=np.empty(parts, np.int64),
+        loose=np.empty(parts, np.bool_),
+        matching=empty_matching(graph.bounds, live, count + order),
     )
     seeds, fruitless = np.argsort(-sizes, kind="stable"), 0
     while len(seeds) and fruitless < _PATIENCE * len(groups.members):
