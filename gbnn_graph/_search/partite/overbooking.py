@@ -15,7 +15,7 @@ from gbnn_graph._kernels.clock import paused
 from gbnn_graph._runtime.scheduler import Job, Steps
 from gbnn_graph._search.partite.dense import Domains, PackedSearch
 
-_HANDICAP = 10  # the effort of counting counts so many times over
+_HANDICAP = 16  # the effort of counting counts so many times over
 _HEAD_START = 1_500_000  # the effort of the search before any counting
 _PACKING = 4_000_000  # the effort of a slice that lays the graph out
 

@@ -7,6 +7,7 @@ Two vertices *conflict* if they are not joined. Real problems have few conflicts
   every clique must hit, and `symmetry` finds interchangeable values.
 - `places` counts parts against the places that they compete for. It needs none of the others.
 - `propagation` and `clauses` are a search that learns a clause from each dead end, as a SAT solver does.
+  `learning` says when it starts, and with which sets.
 - `lagrangian` is a search for the heaviest clique, with a bound that sees conflicts.
 - `subtrees` counts or weighs independent parts apart, and remembers the results.
 
