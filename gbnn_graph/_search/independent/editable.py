@@ -31,7 +31,10 @@ from gbnn_graph.graph.internal import Sparse
 
 #: `Editable.near` has room for every vertex, and for this many more.
 SPARE_NEAR = 8
-_QUEUES = 3  # for the vertices of degree 1 or less, 2, and more; a forest needs only the first
+#: The queues before this one have the vertices of degree 1 or less, 2, and more, for the rules to look at.
+#: This one has those that they have looked at, for the struction.
+LOOKED_AT = 3
+_QUEUES = 4
 
 _VERTEX = record(
     weight=int,  # positive
@@ -46,6 +49,8 @@ _ARC = record(target=np.uint32, after=np.uint32, before=np.uint32, twin=np.uint3
 _CHANGE = record(kind=np.int32, vertex=np.int32, value=int)
 _STATE = record(
     gained=int,  # what a set of this graph weighs more once it is carried back
+    order=int,  # the vertices in use, living or not
+    living=int,
     arcs=int,  # in use, the heads included
     changes=int,
     fronts=(np.int64, _QUEUES),
@@ -55,8 +60,8 @@ _STATE = record(
     patience=int,  # the effort past which the costly rules are left out
 )
 
-# The kinds of change. The value of the second is the old weight, and that of the last two is another vertex.
-_REMOVED, _REWEIGHED, _JOINED, CHOSEN_AS, CHOSEN_WITH = range(5)
+# The kinds of change. The value of the third is the old weight, and that of the later ones is another vertex.
+_REMOVED, _ADDED, _REWEIGHED, _JOINED, CHOSEN_AS, CHOSEN_WITH, CHOSEN_UNLESS = range(7)
 
 
 class Editable(NamedTuple):
@@ -106,10 +111,9 @@ def note(graph: Editable, kind: int, v: int, value: int) -> None:
 
 
 @inline
-def wake(graph: Editable, v: int) -> None:
-    """Have the rules look at a vertex again."""
+def enqueue(graph: Editable, queue: int, v: int) -> None:
+    """Put a vertex at the back of a queue, unless it is in it."""
     state, vertex = graph.state[0], graph.vertices[unsigned(v)]
-    queue = min(max(vertex.degree, 1), _QUEUES) - 1
     if not vertex.queued >> queue & 1:
         vertex.queued |= 1 << queue
         back = state.backs[queue]
@@ -118,15 +122,30 @@ def wake(graph: Editable, v: int) -> None:
 
 
 @inline
-def next_awake(graph: Editable) -> int:
-    """Take a vertex from the first queue that has one, or return -1."""
+def dequeue(graph: Editable, queue: int) -> int:
+    """Take the vertex at the front of a queue, or return -1."""
     state = graph.state[0]
-    for queue in range(_QUEUES):
-        front = state.fronts[queue]
-        if front != state.backs[queue]:
-            v = graph.queues[queue, unsigned(front)]
-            graph.vertices[unsigned(v)].queued ^= 1 << queue
-            state.fronts[queue] = front + 1 if front < len(graph.vertices) else 0
+    front = state.fronts[queue]
+    if front == state.backs[queue]:
+        return -1
+    v = graph.queues[queue, unsigned(front)]
+    graph.vertices[unsigned(v)].queued ^= 1 << queue
+    state.fronts[queue] = front + 1 if front < len(graph.vertices) else 0
+    return v
+
+
+@inline
+def wake(graph: Editable, v: int) -> None:
+    """Have the rules look at a vertex again."""
+    enqueue(graph, min(max(graph.vertices[unsigned(v)].degree, 1), LOOKED_AT) - 1, v)
+
+
+@inline
+def next_awake(graph: Editable) -> int:
+    """Take a vertex from the first of the rules' queues that has one, or return -1."""
+    for queue in range(LOOKED_AT):
+        v = dequeue(graph, queue)
+        if v >= 0:
             return v
     return -1
 
@@ -148,8 +167,9 @@ def _relink(graph: Editable, number: int, owner: int) -> None:
 def remove(graph: Editable, v: int) -> None:
     """Take a vertex out. When a set is carried back, it joins if none of its neighbours has."""
     graph.vertices[v].alive = False
+    graph.state[0].living -= 1
     graph.state[0].effort += 4 + 2 * graph.vertices[v].degree
-    note(graph, np.int64(_REMOVED), v, v)
+    note(graph, _REMOVED, v, v)
     arc = v
     for _ in range(degree(graph, v)):
         arc = after(graph, arc)
@@ -158,8 +178,20 @@ def remove(graph: Editable, v: int) -> None:
 
 
 @inline
+def add(graph: Editable, weight: int) -> int:
+    """Make a vertex with no neighbours, and return it. There must be room for it."""
+    v = graph.state[0].order
+    graph.state[0].order += 1
+    graph.state[0].living += 1
+    note(graph, _ADDED, v, v)
+    graph.vertices[v].weight, graph.vertices[v].alive = weight, True
+    graph.arcs[v].before = graph.arcs[v].after = v
+    return v
+
+
+@inline
 def reweigh(graph: Editable, v: int, weight: int) -> None:
-    note(graph, np.int64(_REWEIGHED), v, graph.vertices[v].weight)
+    note(graph, _REWEIGHED, v, graph.vertices[v].weight)
     graph.vertices[v].weight = weight
     wake(graph, v)
 
@@ -169,7 +201,7 @@ def join(graph: Editable, u: int, v: int) -> None:
     """Add an edge. There must be room for two more arcs."""
     first = graph.state[0].arcs
     graph.state[0].arcs += 2
-    note(graph, np.int64(_JOINED), u, v)
+    note(graph, _JOINED, u, v)
     for side in range(2):
         owner, arc = v if side else u, graph.arcs[first + side]
         arc.target, arc.twin = u if side else v, first + 1 - side
@@ -187,10 +219,15 @@ def undo(graph: Editable, changes: int, gained: int) -> None:
         v = np.int64(change.vertex)
         if change.kind == _REMOVED:
             graph.vertices[v].alive = True
+            state.living += 1
             arc = v
             for _ in range(degree(graph, v)):
                 arc = after(graph, arc)
                 _relink(graph, np.int64(graph.arcs[unsigned(arc)].twin), target(graph, arc))
+        elif change.kind == _ADDED:
+            graph.vertices[v].alive = False
+            state.order -= 1
+            state.living -= 1
         elif change.kind == _REWEIGHED:
             graph.vertices[v].weight = change.value
         elif change.kind == _JOINED:
@@ -215,6 +252,8 @@ def carry_back(graph: Editable, changes: int) -> None:
             graph.vertices[v].chosen = graph.vertices[change.value].chosen
         elif change.kind == CHOSEN_WITH:
             graph.vertices[v].chosen |= graph.vertices[change.value].chosen
+        elif change.kind == CHOSEN_UNLESS:
+            graph.vertices[v].chosen &= not graph.vertices[change.value].chosen
 
 
 @subroutine
@@ -236,16 +275,16 @@ def reach(graph: Editable, start: int, mark: int) -> int:
 @kernel
 def _link(starts: Indices, targets: Vector[np.int32], weights: Indices, graph: Editable, done: int) -> int:
     """Copy more sorted rows. The `load` of an earlier vertex is its first arc that has no twin yet."""
-    order, effort = len(weights), 0
-    while done < order and effort < SLICE:
+    heads, effort = len(graph.vertices), 0
+    while done < len(weights) and effort < SLICE:
         v, vertex, last = done, graph.vertices[done], done
         effort += 1 + starts[v + 1] - starts[v]
         done += 1
         if not weights[v]:
             continue
         vertex.weight, vertex.alive = weights[v], True
-        for number in range(order + starts[v], order + starts[v + 1]):
-            arc, u = graph.arcs[unsigned(number)], targets[unsigned(number - order)]
+        for number in range(heads + starts[v], heads + starts[v + 1]):
+            arc, u = graph.arcs[unsigned(number)], targets[unsigned(number - heads)]
             if not weights[unsigned(u)]:
                 continue
             arc.target, arc.before, graph.arcs[unsigned(last)].after = u, last, number
@@ -258,18 +297,21 @@ def _link(starts: Indices, targets: Vector[np.int32], weights: Indices, graph: E
             elif not vertex.load:
                 vertex.load = number
         graph.arcs[last].after, graph.arcs[v].before = v, last
+        graph.state[0].living += 1
     return done
 
 
-def editable(sparse: Sparse, weights: Indices, budget: Budget) -> Editable:
+def editable(sparse: Sparse, weights: Indices, budget: Budget, spare_vertices: int = 0) -> Editable:
     """A copy of the graph without the vertices of weight 0.
 
-    It has room for the edges that folding adds, which takes no memory while it is unused.
+    It has room for the edges that folding adds, and for some new vertices with their edges. That room takes
+    no memory while it is unused.
     """
-    order, arcs = sparse.order, len(sparse.targets)
-    spare = min(2 * arcs, (1 << 20) + arcs // 2)
+    order, arcs = sparse.order + spare_vertices, len(sparse.targets)
+    spare = min(2 * arcs, (1 << 20) + arcs // 2) + 32 * spare_vertices
     # A vertex is removed once, with at most two more changes. An edge is added once, and passes weight once.
-    changes = 3 * order + arcs // 2 + spare + 1
+    # A new vertex takes two changes, and one for each of the at most eight vertices that it stands for.
+    changes = 3 * order + arcs // 2 + spare + 10 * spare_vertices + 1
     graph = Editable(
         np.zeros(order, _VERTEX),
         np.empty(order + arcs + spare, _ARC),
@@ -278,6 +320,6 @@ def editable(sparse: Sparse, weights: Indices, budget: Budget) -> Editable:
         np.empty((_QUEUES, order + 1), np.int32),
         np.empty(order + SPARE_NEAR, np.int32),
     )
-    graph.state["arcs"] = order + arcs
-    in_slices(_link, order, budget, sparse.starts, sparse.targets, weights, graph)
+    graph.state["order"], graph.state["arcs"] = sparse.order, order + arcs
+    in_slices(_link, sparse.order, budget, sparse.starts, sparse.targets, weights, graph)
     return graph

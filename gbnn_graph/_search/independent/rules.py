@@ -21,10 +21,12 @@ from gbnn_graph._kernels.words import unsigned
 from gbnn_graph._search.independent.editable import (
     CHOSEN_AS,
     CHOSEN_WITH,
+    LOOKED_AT,
     SPARE_NEAR,
     Editable,
     after,
     degree,
+    enqueue,
     join,
     listed,
     new_mark,
@@ -104,10 +106,10 @@ def _fold(graph: Editable, v: int, a: int, b: int) -> None:
         if not _are_joined(graph, a, target(graph, arc)):
             join(graph, a, target(graph, arc))
     if vertices[b].weight > weight:
-        note(graph, np.int64(CHOSEN_WITH), b, a)
+        note(graph, CHOSEN_WITH, b, a)
         reweigh(graph, b, vertices[b].weight - weight)
     else:
-        note(graph, np.int64(CHOSEN_AS), b, a)
+        note(graph, CHOSEN_AS, b, a)
         reweigh(graph, a, vertices[a].weight + vertices[b].weight - weight)
         remove(graph, b)
 
@@ -218,6 +220,7 @@ def reduce(graph: Editable, until: int) -> bool:
         vertex = graph.vertices[v]
         if not vertex.alive or (vertex.degree > 1 and state.effort > state.patience):
             continue
+        enqueue(graph, LOOKED_AT, v)
         if vertex.degree == 2:
             a, b = target(graph, after(graph, v)), target(graph, after(graph, after(graph, v)))
             if not _are_joined(graph, a, b):

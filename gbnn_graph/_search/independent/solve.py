@@ -1,6 +1,5 @@
-"""The plan for a heaviest independent set: reduce the graph, and let three searches take turns."""
+"""The plan for a heaviest independent set: reduce the graph, and search what is left."""
 
-from collections.abc import Callable
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
@@ -8,18 +7,19 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Flags, Indices
 from gbnn_graph._kernels.clock import clock
-from gbnn_graph._runtime.budget import UNLIMITED, Budget
+from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.lazy import Lazy
 from gbnn_graph._runtime.protocol import Status
-from gbnn_graph._runtime.scheduler import Job, Plan, Turn, run_plan
+from gbnn_graph._runtime.scheduler import Plan, run_plan
 from gbnn_graph._search.independent.annealing import FIRST_SWEEPS, Annealing, make_maximal
-from gbnn_graph._search.independent.branching import BranchAndReduce
+from gbnn_graph._search.independent.component import CoreComponent
 from gbnn_graph._search.independent.core import Core, apply_crowns, apply_rules, core_of, living
 from gbnn_graph._search.independent.cover import sliced_cover
-from gbnn_graph._search.independent.editable import Editable, carry_back, editable
+from gbnn_graph._search.independent.editable import editable
 from gbnn_graph._search.independent.leaves import Leaves
-from gbnn_graph._search.problem import UNIT_WEIGHTS, Problem
+from gbnn_graph._search.independent.stages import Stage, structions
+from gbnn_graph._search.problem import Problem
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse
 
 if TYPE_CHECKING:
@@ -29,16 +29,8 @@ else:  # the reductions alone settle most sparse graphs
 
 _MOST_ARCS = 1 << 24  # a graph that is held as bit rows and has more goes straight to the clique search
 _SMALL, _BATCH = 24, 192  # components of up to so many vertices are searched together, so many at a time
-_LARGE_CORE = 20_000  # vertices; finding the crowns of more takes so long that a good set comes first
 _LONGEST_TURN = 32  # slices
-# Average degrees. Below the first, branching far outruns the clique search; above the second, it trails.
-_LOW_DEGREE, _DENSE_DEGREE = 3.5, 6
-# Numbers of vertices.
-_LARGE = 500  # a proof is unlikely past this, so a good set comes first
-_MOST_FOR_CLIQUES = 2048  # unless the graph is dense, so that its complement is no larger than it is
-
-_NODES_A_SLICE = 32  # at least, of the clique search, whose own nodes can take a millisecond
-_SECONDS_AN_ARC = 3e-7  # for one node of branching, at most
+_LARGE_CORE = 500  # vertices; the crowns and structions of more take so long that a good set comes first
 
 
 def solve(problem: Problem, adjacency: Adjacency) -> Status | None:
@@ -80,10 +72,10 @@ class _IndependentSetSearch:
         self.weights = weights // self.factor if len(weights) else np.ones(sparse.order, np.int64)
         self.start = np.isin(np.arange(sparse.order), incumbent.best or ())
         self.leaves = Leaves(sparse, self.weights)
-        self.graph: Editable | None = None  # of what the leaves have left
-        self.core: Core | None = None  # of the graph as it is now
+        self.stage: Stage | None = None  # what the leaves, and then the rules, have left
+        self.core: Core | None = None  # of the stage as it is now
         self.chosen: Flags = np.zeros(0, np.bool_)  # in the core
-        self.open: dict[tuple[int, int], _CoreComponent] = {}  # by their vertices in the core
+        self.open: dict[tuple[int, int], CoreComponent] = {}  # by their vertices in the core
         self.gap = 0  # what the components that are not yet open could add to the chosen vertices
         self.next_report = 0.0
 
@@ -93,18 +85,26 @@ class _IndependentSetSearch:
         self.leaves.peel(budget)
         if not self.leaves.weights.any():
             return
-        self.graph = graph = editable(self.sparse, self.leaves.weights.copy(), budget)
-        apply_rules(graph, budget)
-        is_large = len(living(graph)) > _LARGE_CORE
-        if is_large:
-            self._open(graph, FIRST_SWEEPS, is_halved=False)
-            self.report()
-            self.core, self.open = None, {}
-        is_halved = apply_crowns(graph, budget)
-        if not graph.vertices["alive"].any():
+        self.stage = first = Stage(editable(self.sparse, self.leaves.weights.copy(), budget))
+        apply_rules(first.graph, budget)
+        has_triangles = first.living > _LARGE_CORE and self._report_early(first)
+        if self.incumbent.enough:
             return
-        self._open(graph, 0 if is_large else FIRST_SWEEPS, is_halved)
-        slices = 1
+        # Crowns settle a bipartite graph, which a struction would spoil, so they come first. But they are
+        # slow to find, and rare where triangles keep every set under half of the weight. There they come
+        # last.
+        is_halved = not has_triangles and apply_crowns(first.graph, budget)
+        for stage in structions(first, budget):
+            self.stage = stage
+        if has_triangles or self.stage is not first:
+            is_halved = apply_crowns(self.stage.graph, budget)
+        if self.stage.living:
+            self._open(self.stage, is_halved)
+        yield from self._search_components()
+
+    def _search_components(self) -> Plan:
+        """Give the open components ever longer turns, until all are closed or the caller has enough."""
+        budget, slices = self.budget, 1
         while self.open and not self._is_settled():
             for span, component in list(self.open.items()):
                 if budget.progress is not None and clock() >= self.next_report:
@@ -116,19 +116,29 @@ class _IndependentSetSearch:
                     del self.open[span]
             slices = min(2 * slices, _LONGEST_TURN)
 
+    def _report_early(self, stage: Stage) -> bool:
+        """Report a good set and a bound before the slow rules. Tell whether it is under half the weight."""
+        core = self._lay_out(stage)
+        bound = sliced_cover(stage.graph, core.names, self.budget)
+        self.gap = bound - core.weights[self.chosen].sum().item()
+        self.report()
+        self.start[:], self.core = False, None
+        self.start[self.incumbent.best] = True
+        return 2 * bound < core.weights.sum().item()
+
     def _range(self) -> tuple[int, int]:
         """A weight that the chosen vertices reach once they are carried back, and one that no set passes."""
         least, gap = self.leaves.gained, self.gap
-        if self.graph is None:
+        if self.stage is None:
             gap = self.leaves.weights.sum().item()
         elif self.core is None:
-            least += self.graph.state["gained"].item()
-            gap = self.graph.vertices["weight"][living(self.graph)].sum().item()
+            least += self.stage.gained()
+            gap = self.stage.graph.vertices["weight"][living(self.stage.graph)].sum().item()
         else:
             for span, component in self.open.items():
                 self._collect(span, component)
                 gap += int((component.incumbent.ceiling or 0) - component.incumbent.weight)
-            least += self.graph.state["gained"].item() + self.core.weights[self.chosen].sum().item()
+            least += self.stage.gained() + self.core.weights[self.chosen].sum().item()
         return self.factor * least, self.factor * (least + gap)
 
     def _is_settled(self) -> bool:
@@ -140,12 +150,8 @@ class _IndependentSetSearch:
 
     def report(self) -> None:
         start, (_, bound), chosen = clock(), self._range(), np.zeros(self.sparse.order, np.bool_)
-        if self.graph is not None:
-            self.graph.vertices["chosen"] = False
-            if self.core is not None:
-                self.graph.vertices["chosen"][self.core.names] = self.chosen
-            carry_back(self.graph, 0)
-            chosen[:] = self.graph.vertices["chosen"]
+        if self.stage is not None:
+            chosen = self.stage.carried_back([] if self.core is None else self.core.names[self.chosen])
         self.leaves.put_back(chosen)
         if bound > self.factor * self.leaves.gained:  # otherwise the leaves were all there was
             make_maximal(self.sparse.starts, self.sparse.targets, chosen)
@@ -156,21 +162,24 @@ class _IndependentSetSearch:
         )
         self.next_report = clock() + 8 * (clock() - start)  # a report costs a pass over the whole graph
 
-    def _collect(self, span: tuple[int, int], component: "_CoreComponent") -> None:
+    def _collect(self, span: tuple[int, int], component: CoreComponent) -> None:
         chosen = self.chosen[slice(*span)]
         chosen[:] = False
         chosen[component.incumbent.best] = True
 
-    def _open(self, graph: Editable, sweeps: int, is_halved: bool) -> None:
-        """Lay out the core, and give each component a good set and a bound. This counts as no nodes."""
-        core, incumbent, budget = core_of(graph, self.budget), Incumbent(), self.budget
-        annealing = Annealing(core.sparse, core.weights, incumbent, self.start[core.names])
-        while annealing.sweeps < sweeps and not budget.expired():
-            annealing.run(UNLIMITED)
+    def _lay_out(self, stage: Stage) -> Core:
+        """Lay out the core, and choose a good set in it. This counts as no nodes."""
+        core, incumbent = core_of(stage.graph, self.budget), Incumbent()
+        start = stage.carried_on(self.start)[core.names]
+        Annealing(core.sparse, core.weights, incumbent, start).cool(FIRST_SWEEPS, self.budget)
         self.chosen = np.zeros(len(core.names), np.bool_)
-        self.chosen[incumbent.best] = True
-        self.start[core.names] = self.chosen
+        self.chosen[incumbent.best or []] = True
         self.gap, self.core = core.weights[~self.chosen].sum().item(), core
+        return core
+
+    def _open(self, stage: Stage, is_halved: bool) -> None:
+        """Give each component of the core a good set and a bound."""
+        core, graph, budget = self._lay_out(stage), stage.graph, self.budget
         for low, high in pairwise(_batches(core.bounds)):
             budget.check()
             weights, chosen = core.weights[low:high], self.chosen[low:high]
@@ -178,72 +187,5 @@ class _IndependentSetSearch:
                 sliced_cover(graph, core.names[low:high], budget),
                 weights.sum().item() // (2 if is_halved else 1),
             )
-            component = _CoreComponent(core.slice(low, high), weights, chosen.copy(), bound, budget)
+            component = CoreComponent(core.slice(low, high), weights, chosen.copy(), bound, budget)
             self.open[low, high], self.gap = component, self.gap - weights[~chosen].sum().item()
-
-
-class _CoreComponent:
-    """One component of the core, or a few small ones. It is done when its incumbent reaches its ceiling.
-
-    Branching wins where the rules keep applying, which is on graphs of low degree, and the clique search
-    where the graph is dense. In between it is hard to tell, so both go on until one ends.
-    """
-
-    def __init__(self, sparse: Sparse, weights: Indices, start: Flags, bound: int, budget: Budget) -> None:
-        self._sparse, self._weights, self._start, self._budget = sparse, weights, start, budget
-        self.incumbent = Incumbent()
-        self.incumbent.offer(np.flatnonzero(start).tolist(), weights[start].sum().item())
-        self.incumbent.ceiling = self._bound = bound
-        self._branches: list[Job] | None = None
-        self._annealing: list[Job] = []
-        self._cliques: maximum.CliqueSearch | None = None
-        self._slices_without_cliques = 0
-
-    def turns(self, slices: int) -> Plan:
-        """Give each search its share of one round."""
-        for search, share in self._shares(slices):
-            self._slices_without_cliques += share * (search != self._seek_cliques)
-            if share and not self.incumbent.enough:
-                yield from search(share)
-
-    def _shares(self, slices: int) -> list[tuple[Callable[[int], Plan], int]]:
-        """The searches of one round, each with its slices. Those of the clique search are half as long."""
-        order, degree = self._sparse.order, len(self._sparse.targets) / self._sparse.order
-        anneal, branch, seek_cliques = self._anneal, self._branch, self._seek_cliques
-        if self._cliques is not None and 16 * self._slices_without_cliques > self._cliques.slices_in_all:
-            return [(seek_cliques, slices)]  # its end is in sight
-        if degree >= max(_DENSE_DEGREE, order / 32):
-            return [(seek_cliques, 8 * slices), (branch, slices // 8), (anneal, slices // 16)]
-        for_cliques = 4 * slices if degree > _LOW_DEGREE and order <= _MOST_FOR_CLIQUES else 0
-        if order > _LARGE:
-            return [(anneal, slices), (branch, (slices + 1) // 2), (seek_cliques, for_cliques)]
-        return [(branch, slices), (seek_cliques, for_cliques), (anneal, slices // 8)]
-
-    def _anneal(self, slices: int) -> Plan:
-        if not self._annealing:
-            self._annealing.append(Annealing(self._sparse, self._weights, self.incumbent, self._start))
-        yield Turn(self._annealing, self.incumbent, slices, is_parallel=False)
-
-    def _branch(self, slices: int) -> Plan:
-        seconds = self._budget.seconds_left
-        if seconds is not None and seconds < len(self._sparse.targets) * _SECONDS_AN_ARC - 0.1:
-            return  # one node could run far past the time limit
-        if self._branches is None:
-            graph = editable(self._sparse, self._weights, self._budget)
-            self._branches = [BranchAndReduce(graph, self._weights, self.incumbent)]
-        yield Turn(self._branches, self.incumbent, slices)
-        if not self._branches:
-            self.incumbent.ceiling = self.incumbent.weight
-
-    def _seek_cliques(self, slices: int) -> Plan:
-        budget, incumbent = self._budget, self.incumbent
-        if self._cliques is None:
-            weights = self._weights if self._weights.max() > 1 else UNIT_WEIGHTS
-            self._cliques = maximum.CliqueSearch(self._sparse.complement(), weights, incumbent, budget)
-        least_nodes = budget.nodes + min(slices * _NODES_A_SLICE, budget.nodes_left)
-        try:
-            yield from self._cliques.turns(slices)
-        finally:
-            if not self._cliques.finished:
-                budget.nodes = max(budget.nodes, least_nodes)
-            incumbent.ceiling = max(incumbent.weight, min(self._bound, incumbent.bound))

@@ -1,0 +1,91 @@
+"""Rounds of structions. Each works on a fresh copy of the core, a *stage*, with room for new vertices."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from gbnn_graph._kernels.arrays import Array, Flags
+from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.slices import SLICE
+from gbnn_graph._search.independent.branching import EFFORT_A_NODE
+from gbnn_graph._search.independent.core import core_of, living
+from gbnn_graph._search.independent.editable import Editable, carry_back, editable
+from gbnn_graph._search.independent.struction import new_round, shrink
+
+_GROWTHS = (0, 2, 4, 8, 16, 32, 64)  # what a trial may add, round by round
+_SPARE_VERTICES = 4096  # beside as many as the core has
+# The rounds may spend so much effort for each arc and vertex of the core, and for each vertex that they
+# remove.
+_EFFORT_AN_ARC, _EFFORT_A_REMOVAL = 64, 1 << 15
+_WORTH_A_ROUND, _WORTH_KEEPING = 16, 8  # if one vertex in so many was removed
+
+
+class Stage(NamedTuple):
+    """An editable graph, and the way back from it to the first one."""
+
+    graph: Editable
+    earlier: "Stage | None" = None
+    names: Array = np.empty(0, np.int32)  # in the earlier graph, of the vertices that this one began with
+
+    @property
+    def living(self) -> int:
+        return self.graph.state["living"].item()
+
+    def gained(self) -> int:
+        """What a set of this graph weighs more once it is carried back to the first."""
+        return self.graph.state["gained"].item() + (self.earlier.gained() if self.earlier else 0)
+
+    def carried_back(self, chosen: Array | list[int]) -> Flags:
+        """The independent set of the first graph that a list of living vertices stands for."""
+        flags = self.graph.vertices["chosen"]
+        flags[:] = False
+        flags[chosen] = True
+        carry_back(self.graph, 0)
+        if self.earlier is None:
+            return flags.copy()
+        return self.earlier.carried_back(self.names[flags[: len(self.names)]])
+
+    def carried_on(self, chosen: Flags) -> Flags:
+        """Which vertices of this graph are among those that are chosen in the first."""
+        if self.earlier is None:
+            return chosen
+        here = np.zeros(len(self.graph.vertices), np.bool_)
+        here[: len(self.names)] = self.earlier.carried_on(chosen)[self.names]
+        return here
+
+
+def structions(first: Stage, budget: Budget) -> Iterator[Stage]:
+    """Run rounds with ever bolder trials while they pay, and yield each stage as its round begins.
+
+    The last stage yielded is the one to search. That is `first` again if few vertices went, since a struction
+    adds edges and makes equal weights unequal.
+    """
+    stage, allowed = first, _EFFORT_AN_ARC * first.graph.vertices["degree"][living(first.graph)].sum().item()
+    for growth in _GROWTHS:
+        before = stage.living
+        if not before or not budget.nodes_left or allowed <= 0:
+            return
+        core = core_of(stage.graph, budget)
+        graph = editable(core.sparse, core.weights, budget, spare_vertices=before + _SPARE_VERTICES)
+        yield (stage := Stage(graph, stage, core.names))
+        allowed = _run_round(stage, growth, allowed, budget)
+        if (first.living - stage.living) * _WORTH_KEEPING < first.living:
+            yield first
+            return
+        is_nearly_done = 4 * stage.living < first.living
+        if (before - stage.living) * _WORTH_A_ROUND < before and not is_nearly_done:
+            return
+
+
+def _run_round(stage: Stage, growth: int, allowed: int, budget: Budget) -> int:
+    """Run a round, or as much of it as the `allowed` effort and its gains pay for. Return the effort left."""
+    work, state, is_done = new_round(stage.graph, growth), stage.graph.state[0], False
+    while not is_done and allowed > 0 and budget.nodes_left:
+        budget.check()
+        before, start = stage.living, state["effort"].item()
+        is_done = shrink(stage.graph, work, start + min(SLICE, allowed))
+        effort = state["effort"].item() - start
+        budget.nodes += min(1 + effort // EFFORT_A_NODE, budget.nodes_left)
+        allowed += _EFFORT_A_REMOVAL * (before - stage.living) - effort
+    return allowed
