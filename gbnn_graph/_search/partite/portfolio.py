@@ -20,7 +20,8 @@ from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.scheduler import Allowance, Job, RoundRobin, Share, Steps, next_in_turn
 from gbnn_graph._search.partite.components import Component, Decomposition, Product
 from gbnn_graph._search.partite.dense import Collector, Domains, Packed, PackedSearch
-from gbnn_graph._search.partite.search import COUNTING, HEAVIEST
+from gbnn_graph._search.partite.overbooking import with_counting
+from gbnn_graph._search.partite.search import COUNTING
 
 _HEAD_START, _HEAD_START_PER_VERTEX = 300_000, 400  # the effort of forward checking before any other
 _DENSE_DELAY = 8_000_000  # more of it if the graph has many conflicts, so that even the survey costs little
@@ -43,9 +44,11 @@ class FirstSlice:
         search = self._search
         nodes, rest = search.run(limit)
         is_found = search.collector.incumbent.cliques and not self._wants_all
-        if not rest or is_found or len(search.packed.vertices) > _MOST_VERTICES:
+        if not rest or is_found:
             return nodes, rest
-        return nodes, [_PortfolioJob(_Portfolio(search, self._wants_all, nodes), search)]
+        if len(search.packed.vertices) <= _MOST_VERTICES:
+            rest = [_PortfolioJob(_Portfolio(search, self._wants_all, nodes), search)]
+        return nodes, with_counting(rest, search)
 
     def split(self) -> None:
         return None
@@ -67,7 +70,7 @@ class _Portfolio:
     def __init__(self, search: PackedSearch, wants_all: bool, nodes: int) -> None:
         packed, collector = search.packed, search.collector
         self._collector, self._wants_all, self._is_over = collector, wants_all, False
-        self._node_effort = 12 + packed.width // 10 + (3 * packed.parts if collector.goal == HEAVIEST else 0)
+        self._node_effort = search.node_effort
         # Forward checking carries over what its first slice has spent and found.
         self._checking = _Side(nodes * self._node_effort, collector, wants_all)
         self._checking.collector.incumbent.count = collector.incumbent.count
