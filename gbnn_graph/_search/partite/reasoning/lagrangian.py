@@ -259,7 +259,7 @@ def search(
 ) -> Steps[bool]:
     """Report cliques until none is heavier than the incumbent, and keep its ceiling up to date."""
     order, parts, count = len(live), len(graph.reach), len(groups.starts) - 1
-    scale = _Scale(graph, weights)
+    scale = Scale(graph, weights)
     memory = _Relaxation(
         counters=np.zeros(1, _COUNTERS),
         live=np.empty((parts + 1, graph.rows.shape[1]), np.uint64),
@@ -279,13 +279,13 @@ def search(
     shortfalls = np.sort(-scale.weights[live & (scale.weights < 0)])
     hottest = shortfalls[len(shortfalls) // 2] / 8 if len(shortfalls) else 1.0
     counters["hottest"] = counters["temperature"] = hottest
-    counters["target"] = np.minimum.reduceat(scale.weights, graph.bounds[:-1]).sum() * (1 + _ROUNDING)
+    counters["target"] = scale.least
     gap_at_start = math.inf
     while counters["depth"] >= 0:
         if incumbent.best is not None:
             target = counters["target"] = scale.target(incumbent.weight)
             root_bound = float(counters["root_bound"])
-            incumbent.ceiling = max(incumbent.weight, scale.ceiling(root_bound))
+            scale.cap(incumbent, root_bound)
             # With a far smaller gap, the root can drop more vertices and choose its branches better.
             gap = root_bound - target
             if gap < 0:
@@ -300,7 +300,7 @@ def search(
     return True
 
 
-class _Scale:
+class Scale:
     """The scale on which the kernel works, and how far its floats can be trusted.
 
     Its weights are floats of about -1 to 0, with 0 for the heaviest vertex of each part. Each margin for
@@ -314,26 +314,31 @@ class _Scale:
         if self._is_whole:
             shortfalls = (tops[graph.part] - weights).view(np.uint64)  # which is exact even past int64
             self._unit = float(shortfalls.max()) or 1.0
-            self.weights, self._grain = shortfalls / -self._unit, _grain(shortfalls) / self._unit
+            self.weights, self.grain = shortfalls / -self._unit, _grain(shortfalls) / self._unit
         else:  # dividing by a power of two is exact
             self._unit = 2.0 ** (math.frexp(np.abs(weights).max())[1] - 1)
             self.weights = weights / self._unit - tops[graph.part] / self._unit
-            self._grain = _grain(weights) / self._unit
+            self.grain = _grain(weights) / self._unit
         self._top_error = 0.0 if self._is_whole else _ROUNDING * float(np.abs(tops / self._unit).sum())
+        #: No clique is lighter than this.
+        self.least = float(np.minimum.reduceat(self.weights, graph.bounds[:-1]).sum() * (1 + _ROUNDING))
 
     def target(self, best: float) -> float:
         """What a clique must reach on this scale to be heavier than `best`."""
         if self._is_whole:
-            return (best - self._top) / self._unit * (1 + _ROUNDING) + self._grain * (1 - _ROUNDING)
+            return (best - self._top) / self._unit * (1 + _ROUNDING) + self.grain * (1 - _ROUNDING)
         best /= self._unit
-        stride = max(self._grain * (1 - _ROUNDING), _SAME * abs(best))
+        stride = max(self.grain * (1 - _ROUNDING), _SAME * abs(best))
         return best - self._top / self._unit + stride - self._top_error - _ROUNDING * abs(best)
 
-    def ceiling(self, bound: float) -> float:
-        """A bound on this scale as a weight."""
+    def cap(self, incumbent: Incumbent, bound: float) -> None:
+        """Lower the ceiling of an incumbent that has a clique, given a bound for heavier ones."""
         if self._is_whole:
-            return self._top + math.floor(bound * self._unit)
-        return min((self._top / self._unit + bound + self._top_error) * self._unit, self._top)
+            ceiling = self._top + math.floor(bound * self._unit)
+        else:
+            ceiling = min((self._top / self._unit + bound + self._top_error) * self._unit, self._top)
+        if incumbent.ceiling is None or ceiling < incumbent.ceiling:
+            incumbent.ceiling = max(incumbent.weight, ceiling)
 
 
 def _grain(values: Array) -> float:

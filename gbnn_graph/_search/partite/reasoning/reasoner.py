@@ -4,10 +4,11 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Indices
 from gbnn_graph._kernels.bits import unpack
+from gbnn_graph._kernels.clock import paused
 from gbnn_graph._runtime.scheduler import Allowance, Steps, take_turns
 from gbnn_graph._search.partite.components import Decomposition
 from gbnn_graph._search.partite.dense import Collector, Domains
-from gbnn_graph._search.partite.reasoning import CALL, clauses, lagrangian
+from gbnn_graph._search.partite.reasoning import CALL, lagrangian
 from gbnn_graph._search.partite.reasoning.conflicts import (
     Conflicts,
     Sets,
@@ -15,14 +16,13 @@ from gbnn_graph._search.partite.reasoning.conflicts import (
     conflicts_of,
     groups_of,
 )
-from gbnn_graph._search.partite.reasoning.exactly_one import groups_hit_once, is_refuted_by_parity
-from gbnn_graph._search.partite.reasoning.propagation import Trail, propagated
+from gbnn_graph._search.partite.reasoning.learning import Learning
+from gbnn_graph._search.partite.reasoning.propagation import propagated
 from gbnn_graph._search.partite.reasoning.subtrees import Forest
 from gbnn_graph._search.partite.reasoning.symmetry import redundant_copies
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, LISTING
 
-_FEW_CLIQUES = 64  # learning is a slow way to count, so its effort counts once more for each so many found,
-_MOST_HANDICAP = 32  # up to this many times
+_RELAXATION_DELAY = 15_000_000  # the effort of the multipliers before HiGHS is worth its import
 
 
 class Reasoner:
@@ -92,27 +92,10 @@ class Reasoner:
 
     def _by_clauses(self, graph: Conflicts, groups: Sets | None = None) -> Steps[bool]:
         """Find every clique. For the heaviest, this only looks for a first one, and then gives up."""
-        live = self._live.copy()
-        hit = yield from groups_hit_once(graph, groups or (yield from groups_of(graph, live)), live)
-        if hit is None:
-            return True
-        starts = np.append(self._parts.starts, len(live) + hit.starts[1:])
-        sets = Sets(starts, np.append(self._parts.members, hit.members))
-        trail = yield from propagated(graph, sets, live)
-        if trail is None:
-            return True
-        searches = [self._learn(graph, sets, trail)]
-        if len(hit.members):
-            searches.append(is_refuted_by_parity(sets, live))
-        return (yield from take_turns(*searches))
-
-    def _learn(self, graph: Conflicts, sets: Sets, trail: Trail) -> Steps[bool]:
-        goal, incumbent = self._collector
-        for effort in clauses.search(graph, sets, trail, self._allowance, self._report):
-            yield effort * min(1 + incumbent.count // _FEW_CLIQUES, _MOST_HANDICAP)
-            if goal == HEAVIEST and incumbent.best is not None:
-                return False
-        return True
+        learning = Learning(
+            graph, self._live, self._collector, self._wants_all, self._allowance, self._report
+        )
+        return (yield from learning.steps(groups))
 
     def _by_lagrangian(self, graph: Conflicts) -> Steps[bool]:
         """Find the heaviest clique."""
@@ -120,8 +103,15 @@ class Reasoner:
         bounded = lagrangian.search(
             graph, groups, self._weights, self._live, self._allowance, incumbent, self._report
         )
+        searches = [bounded, self._by_relaxation(graph, groups)]
         if incumbent.best is None:  # learning is the better way to a first clique, or to a proof of none
-            yield from take_turns(bounded, self._by_clauses(graph, groups))
-        else:
-            yield from bounded
-        return True
+            searches.append(self._by_clauses(graph, groups))
+        return (yield from take_turns(*searches))
+
+    def _by_relaxation(self, graph: Conflicts, groups: Sets) -> Steps[bool]:
+        """Find the heaviest clique by branch and cut, unless the multipliers alone soon do."""
+        yield _RELAXATION_DELAY
+        with paused():
+            from gbnn_graph._search.partite.reasoning import branch_and_cut
+        arguments = self._weights, self._live, self._allowance, self._collector.incumbent, self._report
+        return (yield from branch_and_cut.search(graph, groups, *arguments))
