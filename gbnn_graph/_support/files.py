@@ -15,10 +15,18 @@ REPORT = "report.md"
 _MAX_LINKS = 40
 
 
-def refuse_unwritable(path: str | os.PathLike[str]) -> None:
-    """Raise `InputError` for a folder, or for a file that this user may replace but not write."""
-    if os.path.isdir(path):
-        raise InputError(f"cannot write {path}: it is a folder")
+def refuse_unwritable(path: str | os.PathLike[str], *, must_be_file: bool = False) -> None:
+    """Raise `InputError` for a folder, a path in no folder, or a file that this user may not write.
+
+    With `must_be_file`, also refuse what could not be read back: a device, a pipe, or "-".
+    """
+    target = Path(os.path.realpath(path))
+    if os.path.isdir(target):
+        raise InputError(f"cannot write {path or repr(path)}: it is a folder")
+    if must_be_file and (path == "-" or (os.path.exists(path) and not os.path.isfile(path))):
+        raise InputError(f"cannot write {path}: it must name a file")
+    if not os.path.isdir(target.parent):
+        raise InputError(f"cannot write {path}: it needs a folder that exists, and {target.parent} does not")
     effective = os.access in os.supports_effective_ids
     if os.path.exists(path) and not os.access(path, os.W_OK, effective_ids=effective):
         raise InputError(f"cannot write {path}: it is read-only")

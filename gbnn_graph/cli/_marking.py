@@ -30,9 +30,10 @@ def check_target(source: str, target: str) -> None:
         raise gg.InputError(f"--mark needs a file that holds attributes ({suffixes}), and not {target!r}")
     if os.path.exists(source) and os.path.exists(target) and os.path.samefile(source, target):
         raise gg.InputError(f"--mark would write over the input, {source}; name another file")
-    if os.path.isdir(target) or not os.path.isdir(os.path.dirname(target) or "."):
-        raise gg.InputError(f"--mark must name a file in a folder that exists, and {target!r} does not")
-    refuse_unwritable(target)
+    try:
+        refuse_unwritable(target)
+    except gg.InputError as error:
+        raise gg.InputError(f"--mark {error}") from None
 
 
 def write_marked(graph: gg.Graph, marks: Mapping[Hashable, object], target: str) -> str:

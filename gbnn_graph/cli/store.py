@@ -12,12 +12,6 @@ from gbnn_graph.cli import _table_options as tables
 from gbnn_graph.cli._console import note
 
 
-def _check_target(path: str) -> None:
-    if path in ("", "-") or (os.path.exists(path) and not os.path.isfile(path)):
-        raise gg.InputError(f"MEMORY must name a file, and {path!r} does not")
-    refuse_unwritable(path)
-
-
 def table_or_gbnn(memory: object, path: str) -> "gg.GBNN | gg.TableMemory":
     """Refuse the kinds of memory whose messages are not rows of a table."""
     if not isinstance(memory, gg.GBNN | gg.TableMemory):
@@ -106,7 +100,7 @@ def command(
     from gbnn_graph.formats.internal import first_few, read_messages
 
     dialect = tables.dialect_of(header, separator, quote, encoding, skip)._replace(all_rows=all_rows)
-    _check_target(path)
+    refuse_unwritable(path, must_be_file=True)
     data = tables.content_of(messages)
     with locked(path, lambda: note(f"waiting for another store into {path}"), patience=2):
         memory = _existing(path)

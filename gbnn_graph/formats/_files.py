@@ -30,6 +30,7 @@ from gbnn_graph.formats._text import (
     as_lines,
     as_utf8,
     content_of,
+    has_mark,
     name_of,
     packing,
 )
@@ -158,7 +159,7 @@ def _parsed(file: File, format: str | None, reading: Reading, several: bool) -> 
             raise InputError("the file is empty")
         encoding = "utf-8" if isinstance(file, io.TextIOBase) else reading.encoding
         format = format_of(data, by_suffix, given, encoding)
-        is_marked = data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        is_marked = has_mark(data)
         data = _recoded(data, format, encoding)
         is_bare = (
             format == "mtx" and "mtx" not in (given, by_suffix) and b"matrixmarket" not in data[:100].lower()

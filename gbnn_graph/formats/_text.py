@@ -199,10 +199,14 @@ def as_utf8(data: bytes, encoding: str = "utf-8", errors: str = "strict") -> byt
     return decoded(data, encoding, errors).encode(errors="replace")
 
 
+def has_mark(data: bytes) -> bool:
+    """Whether the text starts with a byte-order mark."""
+    return data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+
+
 def without_mark(data: bytes) -> bytes:
     """Text that has a byte-order mark as UTF-8 without one. Any other stays as it is."""
-    is_marked = data.startswith((codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    return as_utf8(data) if is_marked else data
+    return as_utf8(data) if has_mark(data) else data
 
 
 def as_lines(data: bytes, *, any_length: bool = False) -> bytes:
