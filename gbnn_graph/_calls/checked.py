@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from gbnn_graph._kernels.clock import clock
 from gbnn_graph._runtime.budget import Interrupted
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Solver, Status
@@ -48,7 +50,8 @@ class CheckedCall:
         start, asked = clock(), request.task
         self.solver, self.problem = solver, None
         takes_it_whole = "containing" in solver.supports or request.edge_weights is not None
-        if not takes_it_whole or task_of(request).kind != "clique":
+        kind = task_of(request).kind
+        if kind != "partition" and (kind != "clique" or not takes_it_whole):
             self.problem = problem = Problem(graph, request)
             request = problem.request
             if len(problem.kept) < len(graph):
@@ -91,13 +94,21 @@ class CheckedCall:
             raise self._fault(f"supports 'containing', but gave {vertices} for {self.request.containing}")
         return vertices
 
+    def _classes(self, given: Sequence[int]) -> Sequence[int]:
+        """The class of each vertex, numbered with no gap. The harness checks that they suit the graph."""
+        classes, order = np.asarray(tuple(given)), len(self.graph)
+        if classes.shape != (order,) or (order and classes.dtype.kind not in "iu"):
+            raise self._fault(f"must give an integer for each of the {order:,} vertices")
+        return np.unique(classes, return_inverse=True)[1].tolist()
+
     def _lifted(self, answer: Answer) -> Answer:
         """The solver's answer, checked, as an answer to what was asked."""
         if not isinstance(answer, Answer) or answer.status not in list(Status):
             raise self._fault(f"gave {answer!r}, not an Answer with a Status")
         task, status = self.task, Status(answer.status)
+        checked = self._classes if task.kind == "partition" else self._checked
         try:
-            found = None if answer.clique is None else self._checked(answer.clique)
+            found = None if answer.clique is None else checked(answer.clique)
         except SolverError:
             if status is not Status.FAILED:
                 raise
@@ -113,7 +124,7 @@ class CheckedCall:
             raise self._fault(f"says 'solved' and gives no {missing}")
         seconds = (answer.build_seconds or 0) + self.seconds
         answer = Answer(status, found, answer.count, answer.nodes, seconds, answer.bound)
-        if task_of(self.request).minimises:
+        if task_of(self.request).kind == "vertex cover":
             answer = left_out_by(self.graph, self.request, answer)
         return answer if self.problem is None else self.problem.lifted(answer)
 

@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias, TypeVar
 import numpy as np
 
 from gbnn_graph._calls.checked import CheckedCall, require_support
-from gbnn_graph._calls.labels import labelled
+from gbnn_graph._calls.labels import labelled, labelled_classes
 from gbnn_graph._calls.weights import Weight, weight_array
 from gbnn_graph._kernels.arrays import Indices
 from gbnn_graph._kernels.clock import clock
@@ -133,6 +133,16 @@ def _heeding_loops(graph: Graph, request: Request) -> Request:
     return replace(request, excluding=tuple(sorted({*request.excluding, *loops})))
 
 
+def _refuse_unless_divisible(graph: Graph, request: Request) -> None:
+    """Refuse a colouring or a clique cover that cannot exist."""
+    labels, excluded = labels_of(graph).items, set(request.excluding)
+    for v in excluded.intersection(request.containing):
+        raise InputError(f"the vertex {labels[v]!r} is in both containing and excluding")
+    for v in loops_of(graph).tolist() if request.task == "coloring" else ():
+        if v not in excluded:
+            raise InputError(f"the vertex {labels[v]!r} has a self-loop, so there is no colouring")
+
+
 def _start(graph: Any, request: Request, given: Vertices) -> tuple[int, ...] | None:
     """The caller's initial set, changed as far as the other options demand, or None if that is no answer."""
     task, vertices = task_of(request), _indices(graph, "initial", given)
@@ -201,13 +211,14 @@ def prepare(
         # Only the search with weights on edges finds the heaviest clique of one size.
         if edge_weight is not None or (weight is not None and size is not None):
             request = replace(request, edge_weights=edge_weights.checked(graph, edge_weight, request.weights))
-        if task.kind != "clique" and len(loops_of(graph)):
+        if task.kind == "partition":
+            _refuse_unless_divisible(graph, request)
+        elif task.kind != "clique" and len(loops_of(graph)):
             request = _heeding_loops(graph, request)
         if initial is not None:
             request = replace(request, initial=_start(graph, request, initial))
-        is_cut_later = (
-            task.optimises and task.kind != "clique"
-        )  # by `Problem`, which knows the form that suits
+        # `Problem` cuts the graph for these, since it knows the form that suits.
+        is_cut_later = task.optimises and task.kind in ("independent set", "vertex cover")
         if request.excluding and not is_cut_later and set(request.excluding).isdisjoint(request.containing):
             graph, request = _within(graph, request, others(graph, request.excluding))
     except KeyboardInterrupt as interrupt:
@@ -254,13 +265,20 @@ def result_of(
     """An answer as the caller gets it. `spent` is the time since the graph was converted."""
     task, status, found = task_of(request), answer.status, answer.clique
     count = bound = None
-    if task.counts:
+    clique: tuple[Any, ...] | None = None
+    if task.kind == "partition":
+        if found is not None:
+            clique, found = labelled_classes(graph, found), None
+            count = len(clique)
+        bound = count if answer.bound is None and status is Status.SOLVED else answer.bound
+    elif task.counts:
         count = int(answer.count or 0)
         if status in FINISHED:
             status = Status.SOLVED if count else Status.NONE
     elif task.optimises and status is not Status.NONE:
         found, bound = _best(request, answer)
-    clique = None if found is None else labeller(graph)(found if task.kind == "clique" else sorted(found))
+    if found is not None:
+        clique = labeller(graph)(found if task.kind == "clique" else sorted(found))
     weight = None
     if found is not None and not (request.weights is None and request.edge_weights is None):
         weight = bound if status is Status.SOLVED and bound is not None else weight_of(request, found)

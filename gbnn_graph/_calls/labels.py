@@ -117,3 +117,11 @@ def labelled(graph: Graph, block: Block, kind: type) -> list[Any]:
     finally:
         if was_collecting:
             gc.enable()
+
+
+def labelled_classes(graph: Graph, class_of: Sequence[int]) -> tuple[tuple[Any, ...], ...]:
+    """The labels of each class, in the order of their first vertices. Classes are numbered with no gap."""
+    classes = np.fromiter(class_of, np.int64, len(class_of))
+    vertices, sizes = classes.argsort(kind="stable"), np.bincount(classes)
+    found = labelled(graph, Block(vertices.astype(np.int32), sizes), tuple)
+    return tuple(found[at] for at in vertices[sizes.cumsum() - sizes].argsort().tolist())

@@ -74,7 +74,6 @@ QUESTIONS = COMMAND_TASKS | _by_name(
         "iterate-independent", "list maximal independent sets", "independent set", maximal=True, counts=True
     ),
     Task("iterate-bicliques", "list maximal bicliques", maximal=True, counts=True),
-    Task("partition", "colour a graph, or cover it with cliques", counts=True),
     Task("count-by-size", "count the cliques of every size", counts=True),
 )
 

@@ -34,7 +34,6 @@ from gbnn_graph.graph.internal import (
     bare,
     columns_of,
     has_parts,
-    loops_of,
     partition_of,
     with_edge_data,
 )
@@ -220,8 +219,6 @@ def _instance(name: str, graph: Graph, asked: Asked) -> Instance:
     wanted = asked.task or default_task(isinstance(graph, PartiteGraph) or asked.size is not None)
     if COMMAND_TASKS[wanted].kind == "partition" and not (asked.weight is asked.edge_weight is None):
         raise InputError(f"the task {wanted!r} takes no weights")
-    if wanted == "coloring" and len(loops_of(graph)):
-        raise InputError("a vertex has a self-loop, so there is no colouring")
     call = prepare(
         graph,
         None,

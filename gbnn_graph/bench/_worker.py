@@ -9,6 +9,7 @@ import pickle
 import sys
 import threading
 from collections.abc import Callable
+from dataclasses import replace
 from multiprocessing.connection import Connection
 from time import perf_counter, process_time
 from typing import Any
@@ -16,17 +17,18 @@ from typing import Any
 import numpy as np
 
 from gbnn_graph import generators
+from gbnn_graph._calls import dispatch
 from gbnn_graph._kernels.clock import Stopwatch, this_thread
 from gbnn_graph._runtime.vertex_sets import flaw
 from gbnn_graph._support.environment import describe_cpu, describe_versions
-from gbnn_graph.bench._partitions import checked_classes, partition
+from gbnn_graph.bench._partitions import checked_classes
 from gbnn_graph.bench._program import ProgramCrash, ProgramError
 from gbnn_graph.bench._rows import ANSWERED, Packed, Question
 from gbnn_graph.bench._solvers import SolverSpec, instantiate
 from gbnn_graph.cliques import solve
 from gbnn_graph.errors import InputError, SolverError
 from gbnn_graph.graph.internal import bare
-from gbnn_graph.solvers import Request, Result, Solver
+from gbnn_graph.solvers import Result, Solver
 
 START, PAUSE, RESUME, SO_FAR = "start", "pause", "resume", "so far"
 Outcome = dict[str, Any]  # some of a row's fields
@@ -99,7 +101,8 @@ def _ask(graph: Any, question: Question, solver: Solver, **options: Any) -> Resu
     """Put the question to the solver. `solve` calls the heaviest clique of one size "first"."""
     if question.traits.kind == "partition":
         options.pop("progress", None)
-        return partition(graph, solver, Request(task=question.task, **options))
+        call = dispatch.prepare(graph, None, question.traits, solver, **options)
+        return replace(dispatch.solve(*call), count=None)  # a row has the number of classes as its size
     is_heaviest_of_size = question.size is not None and question.traits.optimises
     task = "first" if is_heaviest_of_size else question.task
     return solve(graph, task=task, size=question.size, solver=solver, **options)

@@ -2,10 +2,11 @@
 
 from collections.abc import Callable, Hashable, Iterator
 from dataclasses import replace
-from time import perf_counter
 from typing import Any
 
 import gbnn_graph as gg
+from gbnn_graph._calls import dispatch
+from gbnn_graph._runtime.tasks import COMMAND_TASKS
 
 #: Each task, with what one of its classes is called.
 PARTITIONS = {"coloring": "colour", "clique-cover": "clique"}
@@ -15,15 +16,10 @@ def least_partition(
     graph: gg.Graph, task: str, progress: Callable[[gg.Result], None] | None, **options: Any
 ) -> gg.Result:
     """The best partition found. The result's clique holds the classes, and its count their number."""
-    search = gg.minimum_clique_cover if task == "clique-cover" else gg.minimum_coloring
     watch = progress and (lambda result: progress(replace(result, count=None)))
-    start = perf_counter()
-    try:
-        classes = tuple(search(graph, progress=watch, **options))
-    except gg.LimitReached as limit:
-        return limit.result
-    least, seconds = len(classes), perf_counter() - start
-    return gg.Result(gg.Status.SOLVED, classes, least, None, None, 0.0, seconds, "auto", least)
+    return dispatch.solve(
+        *dispatch.prepare(graph, None, COMMAND_TASKS[task], "auto", progress=watch, **options)
+    )
 
 
 def class_lines(result: gg.Result, task: str, finished: bool) -> Iterator[tuple[str, object]]:

@@ -1,84 +1,15 @@
 """The plain functions that divide the vertices into as few independent sets, or cliques, as possible."""
 
-from dataclasses import replace
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from gbnn_graph._calls import dispatch
 from gbnn_graph._calls.dispatch import Call, Progress, Vertices, prepare
-from gbnn_graph._calls.labels import labelled
-from gbnn_graph._kernels.arrays import Indices
-from gbnn_graph._runtime.incumbent import Block
-from gbnn_graph._runtime.lazy import Lazy
-from gbnn_graph._runtime.protocol import Result
 from gbnn_graph._runtime.tasks import QUESTIONS
-from gbnn_graph._runtime.vertex_sets import is_clique, is_independent
 from gbnn_graph.cliques._solve import finished
-from gbnn_graph.errors import InputError
-from gbnn_graph.graph import Graph
-from gbnn_graph.graph.internal import Adjacency, adjacency_of, from_pairs, labels_of, loops_of
-
-if TYPE_CHECKING:
-    from gbnn_graph._search.colouring import solve as colouring
-else:
-    colouring = Lazy("gbnn_graph._search.colouring.solve")
 
 
-def _merged(graph: Graph, fixed: tuple[int, ...], into_cliques: bool) -> tuple[Adjacency, Indices]:
-    """The graph in which the fixed vertices are one, and what each vertex has become there."""
-    adjacency, becomes = adjacency_of(graph), np.arange(len(graph))
-    if len(fixed) < 2:
-        return adjacency, becomes
-    if not (is_clique if into_cliques else is_independent)(graph, fixed):
-        kind = "a clique" if into_cliques else "an independent set"
-        raise InputError(f"the vertices in containing cannot share a class, since they are not {kind}")
-    becomes[list(fixed)] = fixed[0]
-    becomes = np.unique(becomes, return_inverse=True)[1]
-    u, v = (becomes[ends] for ends in adjacency.pairs())
-    if into_cliques:  # The merged vertex keeps only the neighbours that all of them have.
-        merged = becomes[fixed[0]]
-        is_at_merged, other = (u == merged) | (v == merged), u + v - merged
-        shared = np.bincount(other[is_at_merged], minlength=len(graph)) == len(fixed)
-        is_kept = ~is_at_merged
-        is_kept[is_at_merged] = shared[other[is_at_merged]]
-        u, v = u[is_kept], v[is_kept]
-    return from_pairs(len(graph) - len(fixed) + 1, u, v), becomes
-
-
-def _labelled_classes(graph: Graph, classes: Indices) -> list[tuple[Any, ...]]:
-    """The classes as tuples of labels, in the order of their first vertices."""
-    vertices, sizes = classes.argsort(kind="stable"), np.bincount(classes)
-    found = labelled(graph, Block(vertices.astype(np.int32), sizes), tuple)
-    return [found[at] for at in vertices[sizes.cumsum() - sizes].argsort().tolist()]
-
-
-def _least_partition(call: Call, into_cliques: bool) -> list[tuple[Any, ...]]:
-    graph, request, progress = call.graph, call.request, call.progress
-    for v in set(request.containing) & set(request.excluding):
-        raise InputError(f"the vertex {labels_of(graph).items[v]!r} is in both containing and excluding")
-    for v in [] if into_cliques else loops_of(graph):
-        raise InputError(
-            f"the vertex {labels_of(graph).items[v]!r} has a self-loop, so there is no colouring"
-        )
-    adjacency, becomes = _merged(graph, request.containing, into_cliques)
-    search = colouring.Partitioning(adjacency, into_cliques)
-
-    def with_partition(result: Result) -> Result:
-        classes = tuple(_labelled_classes(graph, search.classes()[becomes]))
-        return replace(result, clique=classes, count=len(classes), bound=search.bound)
-
-    call = call._replace(
-        request=replace(request, containing=()),
-        progress=progress and (lambda result: progress(with_partition(result))),
-    )
-    try:
-        result = with_partition(dispatch.ask(call, lambda request: (None, search.solve(request)))[1])
-    except KeyboardInterrupt as interrupt:
-        if so_far := getattr(interrupt, "result", None):
-            vars(interrupt)["result"] = with_partition(so_far)
-        raise
-    return list((result if result.count == result.bound else finished(result)).clique or ())
+def _classes(call: Call) -> list[tuple[Any, ...]]:
+    return list(finished(dispatch.solve(*call)).clique or ())
 
 
 def minimum_coloring(
@@ -128,7 +59,7 @@ def minimum_coloring(
     call = prepare(
         G,
         None,
-        QUESTIONS["partition"],
+        QUESTIONS["coloring"],
         "auto",
         containing=containing,
         excluding=excluding,
@@ -137,7 +68,7 @@ def minimum_coloring(
         threads=threads,
         progress=progress,
     )
-    return _least_partition(call, into_cliques=False)
+    return _classes(call)
 
 
 def minimum_clique_cover(
@@ -184,7 +115,7 @@ def minimum_clique_cover(
     call = prepare(
         G,
         None,
-        QUESTIONS["partition"],
+        QUESTIONS["clique-cover"],
         "auto",
         containing=containing,
         excluding=excluding,
@@ -193,4 +124,4 @@ def minimum_clique_cover(
         threads=threads,
         progress=progress,
     )
-    return _least_partition(call, into_cliques=True)
+    return _classes(call)

@@ -17,7 +17,6 @@ from gbnn_graph._runtime.lazy import Lazy
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.tasks import QUESTIONS, task_of
 from gbnn_graph._search.problem import Problem
-from gbnn_graph.graph.internal import adjacency_of
 
 if TYPE_CHECKING:
     from gbnn_graph._search.colouring import solve as colouring
@@ -61,7 +60,7 @@ class Auto:
             return pairwise.solve(graph, request)
         task, request = task_of(request), _with_plain_weights(request)
         if task.kind == "partition":
-            return _fewest_classes(graph, request)
+            return colouring.solve(graph, request)
         if task.across_parts:
             return partite.solve(graph, request)
         if task.counts:
@@ -109,15 +108,6 @@ def _best(problem: Problem) -> Answer:
         except OutOfTime:
             limit = Status.TIME_LIMIT
     return problem.answer(limit)
-
-
-def _fewest_classes(graph: Any, request: Request) -> Answer:
-    """A colouring or a clique cover, as the class of each vertex."""
-    if not len(graph):
-        return Answer(Status.SOLVED, [], nodes=0)
-    search = colouring.Partitioning(adjacency_of(graph), into_cliques=request.task == "clique-cover")
-    ended = search.solve(request)
-    return Answer(ended.status, search.classes().tolist(), nodes=ended.nodes, bound=search.bound)
 
 
 def _first_of_size(problem: Problem, size: int) -> Answer:

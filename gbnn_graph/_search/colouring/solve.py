@@ -17,6 +17,7 @@ from gbnn_graph._runtime.budget import Budget, OutOfTime
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Request, Status
 from gbnn_graph._runtime.scheduler import Job, Plan, Turn, run_plan
+from gbnn_graph._runtime.vertex_sets import is_clique, is_independent
 from gbnn_graph._search.colouring.dsatur import Dsatur
 from gbnn_graph._search.colouring.greedy import first_fit, greedy_cover, prefix, sure_cliques
 from gbnn_graph._search.colouring.tabu import TabuSearch
@@ -25,7 +26,8 @@ from gbnn_graph._search.degeneracy import earlier_neighbors, peeling_order
 from gbnn_graph._search.maximum.solve import CliqueSearch
 from gbnn_graph._search.problem import UNIT_WEIGHTS
 from gbnn_graph.errors import InputError
-from gbnn_graph.graph.internal import Adjacency, Sparse
+from gbnn_graph.graph import Graph
+from gbnn_graph.graph.internal import Adjacency, Sparse, adjacency_of, from_pairs
 
 _FIRST_FOR_CLIQUE = 64  # slices
 _LONGEST_TURN = 32
@@ -123,7 +125,7 @@ class _ColouringSearch:
                 return None
 
 
-class Partitioning:
+class _Partitioning:
     """The fewest independent sets, or with `into_cliques` the fewest cliques, that hold all the vertices.
 
     It has a partition and a `bound` at every moment, so that a limit or Ctrl-C can report them.
@@ -152,17 +154,7 @@ class Partitioning:
         classes[waiting] = first + np.unique(self._leaders[waiting], return_inverse=True)[1]
         return classes
 
-    def solve(self, request: Request) -> Answer:
-        """Search to the end, or to a limit. The graph has a vertex."""
-        budget, news = Budget(request), Incumbent()
-        with budget.reporting(news, lambda: Answer(Status.TIME_LIMIT, nodes=budget.nodes)):
-            try:
-                limit = run_plan(self._turns(news, budget), budget, request.threads)
-            except OutOfTime:
-                limit = Status.TIME_LIMIT
-        return Answer(limit or Status.SOLVED, count=1, nodes=budget.nodes)
-
-    def _turns(self, news: Incumbent, budget: Budget) -> Plan:
+    def turns(self, news: Incumbent, budget: Budget) -> Plan:
         if self._into_cliques:
             self._start_cover(news, budget)
         else:
@@ -203,3 +195,45 @@ class Partitioning:
             self._searches.append((vertices, search))
             first += len(piece)
             budget.check()
+
+
+def _merged(graph: Graph, fixed: tuple[int, ...], into_cliques: bool) -> tuple[Adjacency, Indices]:
+    """The graph in which the fixed vertices are one, and what each vertex has become there."""
+    adjacency, becomes = adjacency_of(graph), np.arange(len(graph))
+    if len(fixed) < 2:
+        return adjacency, becomes
+    if not (is_clique if into_cliques else is_independent)(graph, fixed):
+        kind = "a clique" if into_cliques else "an independent set"
+        raise InputError(f"the vertices in containing cannot share a class, since they are not {kind}")
+    becomes[list(fixed)] = fixed[0]
+    becomes = np.unique(becomes, return_inverse=True)[1]
+    u, v = (becomes[ends] for ends in adjacency.pairs())
+    if into_cliques:  # The merged vertex keeps only the neighbours that all of them have.
+        merged = becomes[fixed[0]]
+        is_at_merged, other = (u == merged) | (v == merged), u + v - merged
+        shared = np.bincount(other[is_at_merged], minlength=len(graph)) == len(fixed)
+        is_kept = ~is_at_merged
+        is_kept[is_at_merged] = shared[other[is_at_merged]]
+        u, v = u[is_kept], v[is_kept]
+    return from_pairs(len(graph) - len(fixed) + 1, u, v), becomes
+
+
+def solve(graph: Graph, request: Request) -> Answer:
+    """Answer a request for a colouring or a clique cover, with the class of each vertex as its clique."""
+    if not len(graph):
+        return Answer(Status.SOLVED, [], nodes=0)
+    into_cliques = request.task == "clique-cover"
+    adjacency, becomes = _merged(graph, request.containing, into_cliques)
+    search, budget, news = _Partitioning(adjacency, into_cliques), Budget(request), Incumbent()
+
+    def so_far(status: Status = Status.TIME_LIMIT) -> Answer:
+        return Answer(status, search.classes()[becomes].tolist(), nodes=budget.nodes, bound=search.bound)
+
+    with budget.reporting(news, so_far):
+        try:
+            limit = run_plan(search.turns(news, budget), budget, request.threads)
+        except OutOfTime:
+            limit = Status.TIME_LIMIT
+    if limit is None or search.classes().max() + 1 == search.bound:
+        return so_far(Status.SOLVED)
+    return so_far(limit)
