@@ -40,25 +40,25 @@ def usual_weights(graph: gg.Graph) -> np.ndarray:
     return np.arange(1, len(graph) + 1) % 200 + 1
 
 
-def by_highs(graph: gg.Graph, weights: np.ndarray) -> tuple[int, float]:
-    """The optimum and the time, with a variable for each vertex and a constraint for each edge."""
-    position = {label: v for v, label in enumerate(graph)}
-    ends = np.array([position[label] for edge in graph.edges() for label in edge])
-    matrix = sparse.csr_array(
-        (np.ones(len(ends)), ends, np.arange(0, len(ends) + 1, 2)), (len(ends) // 2, len(graph))
-    )
+def by_highs(cliques: list[Any], weights: np.ndarray, seconds: float = np.inf) -> tuple[int | None, float]:
+    """The optimum, or None at the limit, and the time. Each clique of vertex indices is a constraint."""
+    members, starts = np.concatenate(cliques), np.cumsum([0, *map(len, cliques)])
+    matrix = sparse.csr_array((np.ones(len(members)), members, starts), (len(cliques), len(weights)))
     matrix.sum_duplicates()  # a self-loop names its vertex twice
     model = {"constraints": optimize.LinearConstraint(matrix, ub=1), "integrality": 1, "bounds": (0, 1)}
-    found, seconds = timed(lambda: optimize.milp(-weights, **model, options={"mip_rel_gap": 0}))
-    return round(-found.fun), seconds
+    limits = {"mip_rel_gap": 0, "time_limit": seconds}
+    found, taken = timed(lambda: optimize.milp(-weights, **model, options=limits))
+    return round(-found.fun) if found.success else None, taken
 
 
 def highs(options: argparse.Namespace) -> str:
     rows, ratios = [], []
     for name in "ca-hepph", "facebook-tvshow", "power-grid":
         graph = network(options.instances, name)
+        position = {label: v for v, label in enumerate(graph)}
+        edges = [(position[u], position[v]) for u, v in graph.edges()]
         for weights in None, usual_weights(graph):
-            best, theirs = by_highs(graph, np.ones(len(graph)) if weights is None else weights)
+            best, theirs = by_highs(edges, np.ones(len(graph)) if weights is None else weights)
             result, ours = timed(lambda g=graph, w=weights: gg.solve(g, task="independent-set", weight=w), 5)
             if (result.status, result.bound) != ("solved", best):
                 raise SystemExit(f"{name}: HiGHS finds {best}, and we find {result.bound}")

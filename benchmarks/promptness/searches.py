@@ -5,6 +5,7 @@ from functools import partial
 import networkx as nx
 
 import gbnn_graph as gg
+from benchmarks.graphs import close_pairs
 from tests.search.test_set_up import complement_of_a_path, random_edges, two_sides
 
 GRAPHS = {
@@ -12,13 +13,14 @@ GRAPHS = {
     "nearly complete": lambda: complement_of_a_path(40_000),
     "sparse": lambda: random_edges(200_000, 3_000_000),
     "bit rows, but sparse": lambda: random_edges(10_000, 2_000_000),
+    "geometric": lambda: gg.from_edges(close_pairs(1, 200_000, 16)),
     "huge classes": lambda: two_sides(3_000),
 }
 
 
 FUNCTIONS = {
     "maximum_clique": (gg.maximum_clique, GRAPHS),
-    "maximum_independent_set": (gg.maximum_independent_set, ["sparse", "bit rows, but sparse"]),
+    "maximum_independent_set": (gg.maximum_independent_set, ["sparse", "bit rows, but sparse", "geometric"]),
     "clique_counts": (gg.clique_counts, ["hard", "sparse"]),
     "clique_numbers": (gg.clique_numbers, ["hard", "sparse"]),
     "clique_communities": (partial(gg.clique_communities, k=5), ["hard"]),
