@@ -17,8 +17,10 @@ from gbnn_graph._search.problem import UNIT_WEIGHTS
 from gbnn_graph.graph.internal import Sparse
 
 if TYPE_CHECKING:
+    from gbnn_graph._search.linear import sets as linear
     from gbnn_graph._search.maximum import solve as maximum
 else:  # the reductions alone settle most sparse graphs
+    linear = Lazy("gbnn_graph._search.linear.sets")
     maximum = Lazy("gbnn_graph._search.maximum.solve")
 
 # Average degrees. Below the first, branching far outruns the clique search; above the second, it trails.
@@ -27,6 +29,7 @@ _LOW_DEGREE, _DENSE_DEGREE = 3.5, 6
 _LARGE = 500  # a proof is unlikely past this, so a good set comes first
 _MOST_FOR_CLIQUES = 2048  # unless the graph is dense, so that its complement is no larger than it is
 
+_BEFORE_RELAXING = 8  # slices a round; what ends sooner is not worth loading HiGHS for
 _NODES_A_SLICE = 32  # at least, of the clique search, whose own nodes can take a millisecond
 _SECONDS_AN_ARC = 3e-7  # for one node of branching, at most
 
@@ -35,7 +38,8 @@ class CoreComponent:
     """One component of the core, or a few small ones. It is done when its incumbent reaches its ceiling.
 
     Branching wins where the rules keep applying, which is on graphs of low degree, and the clique search
-    where the graph is dense. In between it is hard to tell, so both go on until one ends.
+    where the graph is dense. In between it is hard to tell, so both go on until one ends. The linear
+    relaxation joins them later, and wins where a few large cliques cover the graph.
     """
 
     def __init__(self, sparse: Sparse, weights: Indices, start: Flags, bound: int, budget: Budget) -> None:
@@ -46,6 +50,7 @@ class CoreComponent:
         self._branches: list[Job] | None = None
         self._annealing: list[Job] = []
         self._cliques: maximum.CliqueSearch | None = None
+        self._relaxation: linear.LinearSearch | None = None
         self._slices_without_cliques = 0
 
     def turns(self, slices: int) -> Plan:
@@ -54,6 +59,8 @@ class CoreComponent:
             self._slices_without_cliques += share * (search != self._seek_cliques)
             if share and not self.incumbent.enough:
                 yield from search(share)
+        if slices >= _BEFORE_RELAXING and not self.incumbent.enough:
+            yield from self._relax(slices)
 
     def _shares(self, slices: int) -> list[tuple[Callable[[int], Plan], int]]:
         """The searches of one round, each with its slices. Those of the clique search are half as long."""
@@ -83,6 +90,13 @@ class CoreComponent:
         yield Turn(self._branches, self.incumbent, slices)
         if not self._branches:
             self.incumbent.ceiling = self.incumbent.weight
+
+    def _relax(self, slices: int) -> Plan:
+        incumbent = self.incumbent
+        if self._relaxation is None:
+            self._relaxation = linear.LinearSearch(self._sparse, self._weights, incumbent, self._budget)
+        yield from self._relaxation.turns(slices * (8 if self._relaxation.is_promising else 1))
+        self._bound = int(incumbent.ceiling or self._bound)
 
     def _seek_cliques(self, slices: int) -> Plan:
         budget, incumbent = self._budget, self.incumbent
