@@ -7,6 +7,7 @@ import json
 import os
 import pkgutil
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -22,7 +23,9 @@ SCRIPTS = sorted({*ROOT.glob("examples/*.py")} - {RECIPE})
 PRODUCTS = {
     "communities.py": ["communities.png"],
     "export.py": ["for-gephi.gexf", "for-cytoscape.graphml", "for-graphviz.dot"],
+    "map_labels.py": ["map_labels.png"],
     "own_rule.py": ["steps.png", "by-stored/curve.png", "by-erased/curve.png", "by-erased/curve.csv"],
+    "point_clouds.py": ["point_clouds.png"],
     "race_your_solver.py": ["race/report.md", "race/report.tex", "race/cactus.png"],
 }
 BLOCK = re.compile(r"^```(python|sh)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
@@ -63,6 +66,18 @@ def test_an_example_script_runs(scratch, script):
     assert run(sys.executable, script).strip()
     for name in PRODUCTS.get(script.name, ()):
         assert Path(name).stat().st_size
+
+
+def test_the_names_on_the_map_are_proved_best_and_do_not_overlap(scratch):
+    made = runpy.run_path(str(ROOT / "examples/map_labels.py"))
+    chosen = made["chosen"]
+    assert made["result"].status == "solved"
+    assert made["overlap"][chosen][:, chosen].sum() == len(set(made["town"][chosen])) == len(chosen) > 250
+
+
+def test_the_point_clouds_are_aligned(scratch):
+    made = runpy.run_path(str(ROOT / "examples/point_clouds.py"))
+    assert abs(made["moved_back"] - made["first"]).max() < 6 * made["NOISE"]
 
 
 def test_the_recipe_for_pytest_benchmark_records_the_nodes(scratch, monkeypatch):
