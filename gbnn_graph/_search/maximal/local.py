@@ -22,10 +22,9 @@ from gbnn_graph._kernels.words import bit, drop_lowest, has_bit, lowest, popcoun
 from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.scheduler import SLICE, Job
 from gbnn_graph._search.maximal.jobs import PivotSearch, Roots, Scope, Wanted
-from gbnn_graph._search.maximal.leaves import WORTH_COLOURING, prune
 from gbnn_graph._search.maximal.pivots import ROW, among_candidates
-from gbnn_graph._search.maximal.search import branch, next_neighborhood
-from gbnn_graph._search.maximal.state import COUNT_ALL, UNOPENED, Neighborhood, Ordered, Output, PivotStack
+from gbnn_graph._search.maximal.search import next_neighborhood, walk_for_size
+from gbnn_graph._search.maximal.state import COUNT_ALL, Neighborhood, Ordered, Output, PivotStack
 from gbnn_graph._search.maximum.bounds import Colouring
 
 
@@ -117,8 +116,9 @@ def _credit(sums: _Sums, row: int, w: int, word: np.uint64, number: int, limbs: 
 
 
 @inline
-def _open(near: Neighborhood, stack: PivotStack, sums: _Sums, depth: int, width: int, limbs: int) -> bool:
+def _open(near: Neighborhood, stack: PivotStack, counts: tuple[_Sums, int], depth: int, width: int) -> bool:
     """Choose the branches of a new node, or count its cliques and return False."""
+    sums, limbs = counts
     state, node, here = stack.state[0], stack.nodes[unsigned(depth)], depth * width
     count, is_held = 0, depth > 0 and node.held > stack.nodes[unsigned(depth - 1)].held
     for w in range(width):
@@ -148,8 +148,9 @@ def _open(near: Neighborhood, stack: PivotStack, sums: _Sums, depth: int, width:
 
 
 @inline
-def _close(stack: PivotStack, sums: _Sums, depth: int, width: int, limbs: int) -> None:
+def _close(stack: PivotStack, counts: tuple[_Sums, int], depth: int, width: int) -> None:
     """Credit a node's sums to the members that its parent lacks, and hand them to the parent."""
+    sums, limbs = counts
     state, here, found = stack.state[0], depth * width, unsigned(0)
     for limb in range(limbs):
         found |= sums.by_depth[unsigned(3 * depth * limbs + limb)]
@@ -176,34 +177,9 @@ def _close(stack: PivotStack, sums: _Sums, depth: int, width: int, limbs: int) -
 
 
 @inline
-def _walk(
-    graph: Ordered,
-    near: Neighborhood,
-    stack: PivotStack,
-    output: Output,
-    colouring: Colouring,
-    sums: _Sums,
-    width: int,
-    limbs: int,
-) -> None:
-    """Search the neighbourhood, and pause before a node for which nodes, effort or binomials lack."""
-    state = stack.state[0]
-    depth = state.depth
-    while depth >= 0:
-        node, goes_on = stack.nodes[unsigned(depth)], True
-        if node.pivot == UNOPENED:
-            if state.nodes == 0 or state.effort <= 0 or node.held + 2 >= len(sums.binomials):
-                break
-            state.nodes -= 1
-            goes_on = _open(near, stack, sums, depth, width, limbs)
-            if goes_on and node.size + WORTH_COLOURING <= state.least:
-                prune(graph.weights, near, stack, output, colouring, depth)
-        if goes_on and branch(near, stack, depth, width):
-            depth += 1
-        else:
-            _close(stack, sums, depth, width, limbs)
-            depth -= 1
-    state.depth = depth
+def _is_full(stack: PivotStack, counts: tuple[_Sums, int], depth: int) -> bool:
+    """Whether the node needs a row of binomials that is not there yet."""
+    return stack.nodes[unsigned(depth)].held + 2 >= len(counts[0].binomials)
 
 
 @inline
@@ -250,9 +226,12 @@ def _advance(
     state, limbs = stack.state[0], len(totals.cliques)
     while state.depth >= 0 or next_neighborhood(graph, near, stack, output):
         if state.order <= 64 and limbs == 1:  # the usual case gets a copy of the code without those loops
-            _walk(graph, near, stack, output, colouring, sums, 1, 1)
+            walk_for_size(graph, near, stack, output, colouring, 1, (sums, 1), _is_full, _open, _close)
         else:
-            _walk(graph, near, stack, output, colouring, sums, (state.order + 63) >> 6, limbs)
+            width = (state.order + 63) >> 6
+            walk_for_size(
+                graph, near, stack, output, colouring, width, (sums, limbs), _is_full, _open, _close
+            )
         if state.depth >= 0:
             return
         if limbs == 1:

@@ -13,9 +13,8 @@ from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import drop_lowest, lowest, popcount, unsigned
 from gbnn_graph._runtime.scheduler import SLICE, Job
 from gbnn_graph._search.maximal.jobs import PivotSearch, Roots
-from gbnn_graph._search.maximal.leaves import WORTH_COLOURING, prune
-from gbnn_graph._search.maximal.search import branch, next_neighborhood
-from gbnn_graph._search.maximal.state import NO_PIVOT, UNOPENED, Neighborhood, Ordered, Output, PivotStack
+from gbnn_graph._search.maximal.search import next_neighborhood, walk_for_size
+from gbnn_graph._search.maximal.state import NO_PIVOT, Neighborhood, Ordered, Output, PivotStack
 from gbnn_graph._search.maximum.bounds import Colouring
 
 _WRITTEN_AT_ONCE = 1 << 17  # vertices, which stay in the processor's cache until they are copied
@@ -66,39 +65,30 @@ def _write(stack: PivotStack, writer: _Writer, here: int, width: int) -> None:
 
 
 @inline
-def _walk(
-    graph: Ordered,
-    near: Neighborhood,
-    stack: PivotStack,
-    output: Output,
-    colouring: Colouring,
-    writer: _Writer,
-    width: int,
-) -> None:
-    """Search the neighbourhood, and pause before a node for which nodes, effort or room for rows lack."""
-    state = stack.state[0]
-    depth = state.depth
-    while depth >= 0:
-        node, here = stack.nodes[unsigned(depth)], depth * width
-        if node.pivot == UNOPENED:
-            if state.nodes == 0 or state.effort <= 0 or state.written >= _WRITTEN_AT_ONCE:
-                break
-            state.nodes, state.effort, count = state.nodes - 1, state.effort - 16 - width, 0
-            for w in range(width):
-                stack.branches[unsigned(here + w)] = stack.candidates[unsigned(here + w)]
-                count += popcount(stack.candidates[unsigned(here + w)])
-            if node.size + 1 == state.least or node.size + count < state.least:
-                if node.size + count >= state.least:
-                    _write(stack, writer, here, width)
-                depth -= 1
-                continue
-            node.pivot = NO_PIVOT
-            if node.size + WORTH_COLOURING <= state.least:
-                written, state.written = state.written, 0  # `prune` writes its scratch from there
-                prune(graph.weights, near, stack, output, colouring, depth)
-                state.written = written
-        depth += 1 if branch(near, stack, depth, width) else -1
-    state.depth = depth
+def _is_full(stack: PivotStack, writer: _Writer, depth: int) -> bool:
+    return stack.state[0].written >= _WRITTEN_AT_ONCE
+
+
+@inline
+def _open(near: Neighborhood, stack: PivotStack, writer: _Writer, depth: int, width: int) -> bool:
+    """Give each candidate of a new node a branch, or write the node's rows, if any, and return False."""
+    state, node, here, count = stack.state[0], stack.nodes[unsigned(depth)], depth * width, 0
+    state.effort -= 16 + width
+    for w in range(width):
+        stack.branches[unsigned(here + w)] = stack.candidates[unsigned(here + w)]
+        count += popcount(stack.candidates[unsigned(here + w)])
+    if node.size + count < state.least:
+        return False
+    if node.size + 1 == state.least:
+        _write(stack, writer, here, width)
+        return False
+    node.pivot = NO_PIVOT
+    return True
+
+
+@inline
+def _close(stack: PivotStack, writer: _Writer, depth: int, width: int) -> None:
+    """Nothing is left to do, since the leaves have written the rows."""
 
 
 @kernel
@@ -116,9 +106,10 @@ def _advance(
         for i in range(state.order):
             writer.inner[i] = writer.names[near.vertices[i]]
         if state.order <= 64:
-            _walk(graph, near, stack, output, colouring, writer, 1)
+            walk_for_size(graph, near, stack, output, colouring, 1, writer, _is_full, _open, _close)
         else:
-            _walk(graph, near, stack, output, colouring, writer, (state.order + 63) >> 6)
+            width = (state.order + 63) >> 6
+            walk_for_size(graph, near, stack, output, colouring, width, writer, _is_full, _open, _close)
         if state.depth >= 0:
             return
 

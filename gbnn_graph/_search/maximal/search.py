@@ -15,6 +15,8 @@ computational experiments", 2006.
 S. Jain and C. Seshadhri, "The power of pivoting for exact clique counting", 2020.
 """
 
+from typing import Any
+
 from gbnn_graph._kernels.decorators import inline, kernel
 from gbnn_graph._kernels.words import bit, fill_row, highest, popcount, unsigned
 from gbnn_graph._search.maximal.leaves import WORTH_COLOURING, count_all, prune, record_leaf, take_lone
@@ -125,6 +127,46 @@ def _walk(
             if always_prunes or node.size + WORTH_COLOURING <= state.least:
                 prune(graph.weights, near, stack, output, colouring, depth)
         depth += 1 if branch(near, stack, depth, width) else -1
+    state.depth = depth
+
+
+@inline
+def walk_for_size(
+    graph: Ordered,
+    near: Neighborhood,
+    stack: PivotStack,
+    output: Output,
+    colouring: Colouring,
+    width: int,
+    results: Any,
+    is_full: Any,
+    open_node: Any,
+    close_node: Any,
+) -> None:
+    """`_walk` for a search of the cliques of one size, which gathers its own `results` with three helpers.
+
+    `is_full` says that the results have no room for the next node, before which the walk then pauses.
+    `open_node` chooses a new node's branches, or deals with it as a leaf and returns False. `close_node` is
+    called once a node has no branch left.
+    """
+    state = stack.state[0]
+    depth = state.depth
+    while depth >= 0:
+        node, goes_on = stack.nodes[unsigned(depth)], True
+        if node.pivot == UNOPENED:
+            if state.nodes == 0 or state.effort <= 0 or is_full(stack, results, depth):
+                break
+            state.nodes -= 1
+            goes_on = open_node(near, stack, results, depth, width)
+            if goes_on and node.size + WORTH_COLOURING <= state.least:
+                written, state.written = state.written, 0  # `prune` writes its scratch from there
+                prune(graph.weights, near, stack, output, colouring, depth)
+                state.written = written
+        if goes_on and branch(near, stack, depth, width):
+            depth += 1
+        else:
+            close_node(stack, results, depth, width)
+            depth -= 1
     state.depth = depth
 
 
