@@ -178,7 +178,10 @@ def anytime(options: argparse.Namespace) -> str:
         for seed in SEEDS:
             weights = np.random.default_rng(seed).integers(1, 201, len(graph))
             found = IndependenceProblems.chils(for_kamis(graph, weights), time_limit=1, num_concurrent=1)
-            ours = [gg.solve(graph, task="independent-set", weight=weights, time_limit=limit) for limit in (0.1, 1)]
+            ours = [
+                gg.solve(graph, task="independent-set", weight=weights, time_limit=limit)
+                for limit in (0.1, 1)
+            ]
             values = weights[found.vertices].sum(), ours[0].weight, ours[1].weight, ours[1].bound
             rows.append([f"{name}, seed {seed}", *(f"{value:,}" for value in values)])
     return table(["Graph", "CHILS, 1 s", "`auto`, 0.1 s", "`auto`, 1 s", "Our bound"], rows)

@@ -28,8 +28,6 @@ from gbnn_graph.graph.internal import (
 )
 from gbnn_graph.solvers import auto
 
-_FEW_PARTS = 8  # trying to do without each of so few is quicker than counting their places first
-
 
 class _Inquiry:
     """A block of many searches under one set of limits."""
@@ -253,10 +251,7 @@ def conflicting_parts(
         names, sizes = graph.part_names, np.diff(partition_of(graph).bounds)
         if not sizes.all():
             return (names[sizes.argmin()],)
-        if (
-            len(names) > _FEW_PARTS
-            and (overbooked := auto.overbooked_parts(graph, inquiry.budget)) is not None
-        ):
+        if (overbooked := auto.overbooked_parts(graph, inquiry.budget)) is not None:
             graph = _only_parts(graph, overbooked.tolist(), inquiry.budget)[0]
             names, sizes = [names[part] for part in overbooked], sizes[overbooked]
         # The parts that are needed and those untried have no clique together. Try to do without a batch of

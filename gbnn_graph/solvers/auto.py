@@ -35,6 +35,7 @@ else:
 
 __all__ = ["Auto"]
 
+_FEW_PARTS = 8  # searches see that so few are overbooked about as soon as counting does
 _OPTIONS = ("weight", "size", "time_limit", "node_limit", "threads", "containing", "initial", "progress")
 
 
@@ -57,7 +58,7 @@ class Auto:
     def solve(self, graph: Any, request: Request) -> Answer:
         """Answer a request, as `Solver` describes."""
         if request.edge_weights is not None:
-            return pairwise.solve(graph, request)
+            return _with_edge_weights(graph, request)
         task, request = task_of(request), _with_plain_weights(request)
         if task.kind == "partition":
             return colouring.solve(graph, request)
@@ -93,6 +94,16 @@ def _with_plain_weights(request: Request) -> Request:
         are_floats = bool((weights % 1).any())
     plain = np.require(weights, np.float64 if are_floats else np.int64, ["C", "A", "W"])
     return request if plain is weights else replace(request, weights=plain)
+
+
+def _with_edge_weights(graph: Any, request: Request) -> Answer:
+    """Across many parts, first count their places, for a small share of what the tables of costs take."""
+    if task_of(request).across_parts and len(graph.part_names) > _FEW_PARTS:
+        budget = Budget(request)
+        if partite.overbooked(graph, budget, request.containing, len(graph) ** 2) is not None:
+            return Answer(Status.NONE, nodes=0)
+        request = replace(request, time_limit=budget.seconds_left)
+    return pairwise.solve(graph, request)
 
 
 def _best(problem: Problem) -> Answer:
@@ -144,7 +155,7 @@ def best_cliques(
 
 def overbooked_parts(graph: Any, budget: Budget) -> Indices | None:
     """The numbers of some parts that have no clique because they compete for too few places, or None."""
-    return partite.overbooked(graph, budget)
+    return partite.overbooked(graph, budget) if len(graph.part_names) > _FEW_PARTS else None
 
 
 def clique_counts(problem: Problem) -> tuple[Counter[int], Answer]:

@@ -133,6 +133,9 @@ def test_a_choice_can_overbook_the_rest(counting_alone):
     graph = from_needs(default_rng(0), options).graph()
     viable = gg.viable_vertices(graph, node_limit=20_000_000)
     assert len(viable) == len(graph) - 15
+    costs = {"edge_weight": np.ones((len(graph), len(graph)), int), "node_limit": 1}
+    for v in range(0, len(graph), 3):
+        assert (gg.solve(graph, containing=[v], **costs).status == "none") == (v not in viable)
 
 
 def test_counting_does_not_wait_for_the_graph_to_be_laid_out(counting_alone, monkeypatch):
@@ -190,8 +193,9 @@ def test_a_time_limit_while_a_neighbourhood_is_copied_loses_no_root(pigeons_in_s
     assert result.nodes > 0
 
 
-def test_a_count_by_itself_keeps_the_time_limit():
+def test_a_count_by_itself_keeps_its_limits():
     graph, budget = gg.as_partite(*school(default_rng(1), "rooms")[:2]), Budget(Request())
+    assert overbooked(graph, budget) is not None
+    assert overbooked(graph, budget, effort=1) is None
     budget.cancel()
-    with pytest.raises(OutOfTime):
-        overbooked(graph, budget)
+    assert overbooked(graph, budget) is None

@@ -16,7 +16,7 @@ from gbnn_graph._runtime.scheduler import Job, Steps
 from gbnn_graph._search.partite.dense import Domains, PackedSearch
 
 _HANDICAP = 16  # the effort of counting counts so many times over
-_HEAD_START = 1_500_000  # the effort of the search before any counting
+_HEAD_START = 4_000_000  # the effort of the search before any counting
 _PACKING = 4_000_000  # the effort of a slice that lays the graph out
 
 
@@ -27,7 +27,7 @@ def with_counting(jobs: list[Job], search: PackedSearch) -> list[Job]:
 
 
 def overbooked_parts(domains: Domains, fixed: Indices | tuple[()] = ()) -> Steps[Indices | None]:
-    """Some overbooked parts, among those that have a vertex left beside the positions `fixed`."""
+    """Some overbooked parts. They are numbered among those that the positions `fixed` leave a choice in."""
     with paused():  # most searches never come here, so they need not import it
         from gbnn_graph._search.partite.reasoning import places
     if len(fixed):

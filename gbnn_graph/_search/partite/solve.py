@@ -16,7 +16,7 @@ import numpy as np
 
 from gbnn_graph._kernels.arrays import Array, Indices, Words
 from gbnn_graph._kernels.clock import clock
-from gbnn_graph._runtime.budget import Budget
+from gbnn_graph._runtime.budget import UNLIMITED, Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Answer, Cliques, Request, Status
 from gbnn_graph._runtime.scheduler import Job, run_jobs, stream_jobs
@@ -73,18 +73,21 @@ def jobs_across_classes(
     return [FirstSlice(PackedSearch(packed, Collector(LISTING, incumbent)))]
 
 
-def overbooked(graph: PartiteGraph, budget: Budget) -> Indices | None:
-    """The numbers of some parts with too few places between them, if any are found. No part may be empty."""
+def overbooked(
+    graph: PartiteGraph, budget: Budget, fixed: Sequence[int] = (), effort: int = UNLIMITED
+) -> Indices | None:
+    """Count by itself, as `overbooked_parts` does, and give up with None after this effort or at a limit."""
     adjacency, partition = adjacency_of(graph), partition_of(graph)
-    if isinstance(adjacency, Sparse):
+    if isinstance(adjacency, Sparse) or not np.diff(partition.bounds).all():
         return None
-    steps = overbooked_parts(Domains(adjacency.rows(), partition.members, partition.bounds))
+    positions = np.flatnonzero(np.isin(partition.members, fixed)) if fixed else ()
+    steps = overbooked_parts(Domains(adjacency.rows(), partition.members, partition.bounds), positions)
     try:
-        while True:
-            next(steps)
-            budget.check()
+        while (effort := effort - next(steps)) > 0 and not budget.expired():
+            pass
     except StopIteration as stop:
         return stop.value
+    return None
 
 
 def _first_jobs(graph: PartiteGraph, request: Request, incumbent: Incumbent, budget: Budget) -> list[Job]:

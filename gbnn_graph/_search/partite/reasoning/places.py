@@ -31,6 +31,9 @@ NONE = -1
 _STEP = 100_000  # of effort; short, since the first few families are the likeliest to be overbooked
 _SEEDS = 4  # the most families that start from one part
 _MOST_RIVALS = 2048  # making a place takes time in the square of their number
+# A place with under one in so many of the rivals speaks of random conflicts, among which counting seldom
+# pays. Its effort counts so many times over.
+_PATTERN = 6
 _VOTE = 1 << 12  # what one part adds to a rival's score
 _VERTEX = (1 << 32) - 1
 
@@ -223,7 +226,8 @@ def _make_place(graph: _Graph, matching: Matching, family: _Family, place: int, 
         if fits == size and _is_unplaced(matching, position):
             matching.place[position] = place
         effort += 3 * fits
-    return effort + 2 * len(graph.chosen) + 10 * (count + stop - start) + inside * (2 * inside + 30)
+    effort += 2 * len(graph.chosen) + 10 * (count + stop - start) + inside * (2 * inside + 30)
+    return effort if _PATTERN * size > count else _PATTERN * effort
 
 
 @inline
