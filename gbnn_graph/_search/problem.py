@@ -197,11 +197,7 @@ class Problem:
         """The edges among the kept vertices. Raises `OutOfTime` at the time limit."""
         if self._subgraph is None:
             whole = adjacency_of(self.graph)
-            if self.task.kind != "clique" and 64 * whole.degrees().sum() < whole.order**2:
-                # The search for independent sets takes sparse rows, and so few edges are cut sooner as such.
-                check = self.budget.check
-                self._subgraph = whole.sparse(check).induced_as_sparse(self.kept, check)
-            elif isinstance(whole, Dense):
+            if isinstance(whole, Dense):
                 self._subgraph = Dense(subgraph_rows(whole, self.kept, self.budget))
             else:
                 self._subgraph = whole.induced(self.kept, self.budget.check)

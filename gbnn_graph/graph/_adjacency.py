@@ -13,6 +13,7 @@ from gbnn_graph.graph._limits import check_matrix, check_size
 
 ALWAYS_DENSE = 4096  # up to here, the bit rows take at most 2 MiB
 _ARCS_AT_ONCE = 1 << 20
+_FEW_WORDS = 1 << 12  # So few are unpacked sooner than their edges are listed.
 
 
 #: What a long operation calls between two blocks of its work, and which may raise to give up.
@@ -32,6 +33,23 @@ def _checked(blocks: Iterable[_Block], check: Check) -> Iterator[_Block]:
         yield block
 
 
+def _is_thin(words: Words, most: float) -> bool:
+    """Whether the rows are many, and a sample of them has fewer than `most` set bits to a row."""
+    return words.size > _FEW_WORDS and np.bitwise_count(words[::16]).sum() < most * len(words[::16])
+
+
+def _set_bits(words: Words, row_step: int) -> Indices:
+    """For each set bit of a matrix in turn, its column plus `row_step` times its row.
+
+    Only the pieces that have a set bit are unpacked. A piece is a word, or in thin rows a byte.
+    """
+    pieces, shift = (words.view(np.uint8), 3) if _is_thin(words, 4 * words.shape[1]) else (words, 6)
+    at = (pieces != 0).ravel().nonzero()[0]
+    cells = unpack(pieces.take(at), len(at) << shift).nonzero()[0]
+    firsts = (at << shift) + (row_step - 64 * words.shape[1]) * (at // pieces.shape[1])
+    return firsts[cells >> shift] + (cells & (1 << shift) - 1)
+
+
 class Dense:
     """A symmetric bit matrix with a zero diagonal."""
 
@@ -49,9 +67,7 @@ class Dense:
         targets = np.empty(starts[-1], np.int32)
         for block in _checked(row_blocks(self.order, self.order), check):
             words = self._complement_of(block) if of_complement else self._rows[block]
-            sources, columns = words.nonzero()  # only these are unpacked
-            cells = np.flatnonzero(unpack(words[sources, columns, None], 64))
-            targets[starts[block.start] : starts[block.stop]] = 64 * columns[cells >> 6] + (cells & 63)
+            targets[starts[block.start] : starts[block.stop]] = _set_bits(words, 0)
         return Sparse(starts, targets)
 
     def degrees(self, check: Check = _go_on) -> Indices:
@@ -71,10 +87,19 @@ class Dense:
         return self.sparse().pairs()
 
     def induced(self, kept: Indices, check: Check = _go_on) -> "Adjacency":
-        """The subgraph whose vertex i is ``kept[i]``."""
-        rows = np.empty((len(kept), words_for(len(kept))), np.uint64)
+        """The subgraph whose vertex i is ``kept[i]``. Rows with few edges are moved edge by edge."""
+        rows = np.zeros((len(kept), words_for(len(kept))), np.uint64)
         for block in _checked(row_blocks(len(kept), self.order), check):
-            rows[block] = pack(unpack(self._rows[kept[block]], self.order).take(kept, axis=1))
+            words = self._rows[kept[block]]
+            if not _is_thin(words, len(kept) / 64):
+                rows[block] = pack(unpack(words, self.order).take(kept, axis=1))
+                continue
+            position = np.full(self.order, -1)
+            position[kept] = np.arange(len(kept))
+            arcs = _set_bits(words, 1 << 32)
+            v = position[arcs & 0xFFFFFFFF]
+            cells = ((arcs >> 32) * (64 * rows.shape[1]) + v)[v >= 0]
+            np.add.at(rows[block].ravel(), cells >> 6, (1 << (cells & 63)).view(np.uint64))
         return Dense(rows)
 
     def inner_edge(self, part: Indices) -> tuple[int, int] | None:
@@ -145,9 +170,6 @@ class Sparse:
         return sources[upper].astype(np.int64), self.targets[upper].astype(np.int64)
 
     def induced(self, kept: Indices, check: Check = _go_on) -> "Adjacency":
-        return _smaller_form(self.induced_as_sparse(kept, check))
-
-    def induced_as_sparse(self, kept: Indices, check: Check = _go_on) -> "Sparse":
         degrees = self.starts[kept + 1] - self.starts[kept]
         before = np.concatenate([[0], degrees.cumsum()])
         position = np.full(self.order, -1, np.int32)
@@ -162,7 +184,7 @@ class Sparse:
             rows, targets = rows[targets >= 0], targets[targets >= 0]
             starts[a + 1 : b + 1] = np.bincount(rows, minlength=b - a)
             pieces.append(targets if is_rising else np.sort(rows << 32 | targets).astype(np.int32))
-        return Sparse(starts.cumsum(), np.concatenate(pieces))
+        return _smaller_form(Sparse(starts.cumsum(), np.concatenate(pieces)))
 
     def inner_edge(self, part: Indices) -> tuple[int, int] | None:
         u, v = self.pairs()
