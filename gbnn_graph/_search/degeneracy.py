@@ -26,7 +26,7 @@ from gbnn_graph._runtime.slices import SLICE, blocks, in_slices
 from gbnn_graph.graph.internal import Adjacency, Dense, Sparse
 
 
-def _arrays(adjacency: Adjacency) -> tuple[Words, Indices, Array]:
+def arrays_of(adjacency: Adjacency) -> tuple[Words, Indices, Array]:
     """The `rows`, `starts` and `targets` by which one kernel reads both kinds of adjacency."""
     if isinstance(adjacency, Dense):
         return adjacency.rows(), np.empty(0, np.int64), np.empty(adjacency.order, np.int32)
@@ -34,7 +34,7 @@ def _arrays(adjacency: Adjacency) -> tuple[Words, Indices, Array]:
 
 
 @inline
-def _neighbors(rows: Words, starts: Indices, targets: Array, v: int) -> tuple[int, int]:
+def neighbor_range(rows: Words, starts: Indices, targets: Array, v: int) -> tuple[int, int]:
     """The range of `targets` that holds the neighbours of v. A bit row is first unpacked there."""
     if len(rows):
         return 0, list_bits(rows[v], 0, len(rows), targets, 0)
@@ -68,7 +68,7 @@ def _peel(rows: Rows, starts: Indices, targets: Vector[np.int32], queue: _Queue,
     vertices, position, degrees, first = queue
     effort = 0
     while done < len(vertices) and effort < SLICE:
-        low, high = _neighbors(rows, starts, targets, vertices[done])
+        low, high = neighbor_range(rows, starts, targets, vertices[done])
         done += 1
         effort += 1 + high - low + rows.shape[1]
         for arc in range(low, high):
@@ -88,7 +88,7 @@ def peeling_order(adjacency: Adjacency, budget: Budget) -> tuple[Indices, Indice
     degrees = adjacency.degrees(budget.check)
     queue = _Queue(np.empty_like(degrees), np.empty_like(degrees), degrees, np.bincount(degrees).cumsum())
     in_slices(_enqueue, len(degrees), budget, queue)
-    in_slices(_peel, len(degrees), budget, *_arrays(adjacency), queue)
+    in_slices(_peel, len(degrees), budget, *arrays_of(adjacency), queue)
     order = queue.vertices[::-1].copy()
     return order, degrees[order]
 
@@ -112,7 +112,7 @@ def _count_earlier(
     """Count each vertex's neighbours that come before it. One that is left out has the position -1."""
     effort = 0
     while done < len(order) and effort < SLICE:
-        low, high = _neighbors(rows, starts, targets, order[done])
+        low, high = neighbor_range(rows, starts, targets, order[done])
         effort += 1 + high - low + rows.shape[1]
         count = 0
         for arc in range(low, high):
@@ -139,7 +139,7 @@ def _tell_later_neighbors(
     """
     effort = 0
     while done < len(order) and effort < SLICE:
-        low, high = _neighbors(rows, starts, targets, order[done])
+        low, high = neighbor_range(rows, starts, targets, order[done])
         effort += 1 + high - low + rows.shape[1]
         for arc in range(low, high):
             v = position[unsigned(targets[unsigned(arc)])]
@@ -160,7 +160,7 @@ def earlier_neighbors(adjacency: Adjacency, order: Indices, budget: Budget) -> S
         position[order[block]] = np.arange(*block.indices(count))
     # Counted two places on and summed, the lengths leave the start of row v in ends[v + 1]. Filling the row
     # then moves that to the start of row v + 1.
-    ends, graph = np.zeros(count + 2, np.int64), (*_arrays(adjacency), order, position)
+    ends, graph = np.zeros(count + 2, np.int64), (*arrays_of(adjacency), order, position)
     in_slices(_count_earlier, count, budget, *graph, ends[2:])
     earlier = np.empty(ends.cumsum(out=ends)[-1], np.int32)
     in_slices(_tell_later_neighbors, count, budget, *graph, ends[1:], earlier)

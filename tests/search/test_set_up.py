@@ -40,6 +40,19 @@ def test_the_edges_of_words_and_of_slices(order):
     check_set_up(nx.fast_gnp_random_graph(order, 0.15, seed=order), order)
 
 
+@pytest.mark.parametrize("order", [575, 576, 577])
+@pytest.mark.parametrize("density", [0, 0.005, 0.04, 0.3])
+def test_bit_rows_are_cut_and_listed_alike_however_thin(order, density):
+    rng = np.random.default_rng(order)
+    upper = np.triu(rng.random((order, order)) < density, 1)
+    upper[0, -1] = upper[62, 63] = upper[63, 64] = density > 0
+    matrix = upper | upper.T
+    dense = adjacency_of(gg.as_graph(matrix))
+    assert np.array_equal(dense.sparse().targets, matrix.nonzero()[1])
+    for kept in np.arange(order), np.arange(1, order), rng.permutation(order)[:513], np.arange(0):
+        assert np.array_equal(unpack(dense.induced(kept).rows(), len(kept)), matrix[np.ix_(kept, kept)])
+
+
 def complement_of_a_path(order):
     rows = np.tile(full_row(order), (order, 1))
     for shift in -1, 0, 1:

@@ -212,8 +212,10 @@ class BranchAndBound:
         candidates: Words | None = None,
         stack: Stack | None = None,
     ) -> None:
+        self._is_top = not outside  # its root's branches are those of the whole tree
         self._graph, self._incumbent, self._budget, self._outside = graph, incumbent, budget, list(outside)
         self._stuck = 0  # whole slices spent below the same branch of the root
+        self._patience = 1  # so many of them go by before that branch gets an order of its own
         order, self._words = graph.adjacency.rows().shape
         self._stack = stack = stack or new_stack(order, graph.depth)
         self._state = stack.state[0]
@@ -232,11 +234,12 @@ class BranchAndBound:
         return outcome
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
+        at_root = self._state["depth"] == 0
         nodes, _, begun = self._advance(limit, sampling=False)
         depth = self._state["depth"]
         if depth < 0:
             return nodes, []
-        self._stuck = 0 if begun or depth == 0 else self._stuck + 1
+        self._stuck = 0 if begun > at_root or depth == 0 else self._stuck + 1
         return nodes, [self, *(self._reordered() if self._stuck and not self._graph.by_class else ())]
 
     def _open(self, depth: int, with_branch: bool) -> Flags:
@@ -258,14 +261,19 @@ class BranchAndBound:
     def _reordered(self) -> list[Job]:
         """Give away the rest of the root's current branch, once it has cost as much as a new order would.
 
-        An order that suits the whole graph can colour a subgraph badly.
+        An order that suits the whole graph can colour a subgraph badly. But without weights the new one is
+        often no better, and then it is dropped, and the next is made much later.
         """
         kept = np.flatnonzero(self._open(1, with_branch=True))
-        if not 0 < len(kept) ** 2 <= self._stuck * _PAIRS_A_SLICE:
+        if self._stuck < self._patience or not 0 < len(kept) ** 2 <= self._stuck * _PAIRS_A_SLICE:
             return []
         subgraph = self._graph.reordered(kept, self._budget)
-        self._stuck = self._state["depth"] = 0
-        return [BranchAndBound(subgraph, self._incumbent, self._budget, *self._above(1))]
+        job = BranchAndBound(subgraph, self._incumbent, self._budget, *self._above(1))
+        if len(subgraph.weights) == 0 and job.run(0)[1] and job._untried(0) > self._untried(1):
+            self._patience = 8 * self._stuck
+            return []
+        self._patience, self._stuck, self._state["depth"] = 1, 0, 0
+        return [job]
 
     def split(self) -> Job | None:
         """Give away the untried branches of the shallowest node that has any."""
@@ -275,10 +283,22 @@ class BranchAndBound:
             if stack.branches[here].any():
                 candidates = pack(self._open(depth, with_branch=False))
                 stack.branches[here], stack.nodes[depth]["chosen_for"] = 0, FINAL
-                return BranchAndBound(
+                half = BranchAndBound(
                     self._graph, self._incumbent, self._budget, *self._above(depth), candidates
                 )
+                half._is_top = self._is_top and depth == 0
+                return half
         return None
+
+    def _untried(self, depth: int) -> int:
+        """How many branches of an open node are still to be tried, at most."""
+        stack, node = self._stack, self._stack.nodes[depth]
+        row = (stack.candidates if node["chosen_for"] == FRESH else stack.branches)[depth * self._words :]
+        return int(np.bitwise_count(row[: node["copy"] or self._words]).sum())
+
+    def top_branches(self) -> int:
+        """How many untried branches of the whole tree's root this job holds, at most."""
+        return self._untried(0) if self._is_top else 0
 
     def bound(self) -> float:
         """A weight that no clique that is still to be searched can exceed."""
@@ -294,12 +314,12 @@ class BranchAndBound:
 class Sampling(BranchAndBound):
     """A job that dives at random into the same tree. It ends only if the root has no branch."""
 
-    _effort, _dives = 0.0, 0
+    _effort, dives = 0.0, 0
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
         nodes, effort, dives = self._advance(limit, sampling=True)
         self._effort += effort
-        self._dives += dives
+        self.dives += dives
         return nodes, [self] if self._state["depth"] >= 0 else []
 
     def split(self) -> None:
@@ -308,4 +328,4 @@ class Sampling(BranchAndBound):
     @property
     def slices(self) -> float:
         """An estimate of how many slices the whole tree would take."""
-        return self._effort / max(1, self._dives) / SLICE
+        return self._effort / max(1, self.dives) / SLICE

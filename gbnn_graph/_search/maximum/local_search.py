@@ -166,14 +166,14 @@ def _take_in_order(rows: Rows, order: Indices, fitting: Words) -> int:
     return size
 
 
-def offer_greedy(graph: Subgraph, incumbent: Incumbent) -> None:
-    """Offer the clique of the first or heaviest vertices. A walk takes longer to grow a huge one."""
+def offer_greedy(graph: Subgraph, incumbent: Incumbent, heaviest_first: bool = True) -> Indices:
+    """Offer and return the clique of the first or heaviest vertices. A walk is slow to grow a huge one."""
     rows, weights = graph.adjacency.rows(), graph.weights
-    order = (-weights).argsort(kind="stable") if len(weights) else np.arange(len(rows))
+    order = (-weights).argsort(kind="stable") if heaviest_first and len(weights) else np.arange(len(rows))
     clique = order[: _take_in_order(rows, order, np.empty(rows.shape[1], np.uint64))]
-    incumbent.offer(
-        graph.names[clique].tolist(), weights[clique].sum().item() if len(weights) else len(clique)
-    )
+    names = graph.names[clique]
+    incumbent.offer(names.tolist(), weights[clique].sum().item() if len(weights) else len(clique))
+    return names
 
 
 class LocalSearch:

@@ -1,8 +1,12 @@
 """The plan for a maximum clique: order the graph, and search it whole, or its core and then vertex by vertex.
 
-On a dense graph, branch and bound in degeneracy order goes first, and settles an easy one alone. Three things
-join it later:
+A large thin graph is first peeled, with a greedy clique in hand, and only what is left is ordered.
 
+On a dense graph, branch and bound in degeneracy order goes first, and settles an easy one alone. These join
+it later:
+
+- The bound by communities, if the missing edges seem to form any.
+- With weights, a search of the heaviest vertices alone.
 - Local search, which gets up to half of the work if no proof is in sight, and little otherwise.
 - The search across colour classes. With k classes no clique has more than k vertices, so one that meets them
   all is a maximum. The partite search finds it, or proves that there is none, far sooner than branching does.
@@ -23,8 +27,10 @@ from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Status
 from gbnn_graph._runtime.scheduler import Job, LimitInTurn, Plan, Turn, run_jobs, run_plan
 from gbnn_graph._search.degeneracy import peeling_order
+from gbnn_graph._search.maximum import peeling
 from gbnn_graph._search.maximum.branch_and_bound import SLICE, BranchAndBound, Sampling
 from gbnn_graph._search.maximum.colourings import Classes, classes_of, orders_by_class, tight_classes
+from gbnn_graph._search.maximum.communities import CommunityBound
 from gbnn_graph._search.maximum.local_search import LocalSearch, offer_greedy
 from gbnn_graph._search.maximum.sparse import RootSweep
 from gbnn_graph._search.maximum.subgraph import Subgraph
@@ -42,6 +48,7 @@ _VERY_NEAR = 0.85  # At this share it is most likely tight, and the search acros
 _FIRST_ACROSS = 32  # slices
 _LONGEST_TURN = 128
 _UNDERESTIMATE = 2  # A tree in an order of classes is lopsided, so its estimate tends to be too low.
+_ENOUGH_DIVES = 16  # With fewer, the estimate is likely to have missed the largest branches as well.
 _LOCAL_SHARE = 32  # Local search gets one slice in so many of those that the proof is thought to need.
 _WORTH_AN_ORDER = 100  # slices that the proof must be thought to need, for another order to be tried
 
@@ -57,6 +64,11 @@ def solve(problem: Problem) -> Status | None:
     part = partition_of(graph).part[problem.kept] if isinstance(graph, PartiteGraph) else None
     search = CliqueSearch(problem.subgraph(), problem.weights, incumbent, budget, part)
     return run_plan(search.turns(), budget, problem.request.threads)
+
+
+def _pause(incumbent: Incumbent) -> Turn:
+    """A turn of no work, after which the caller sees whether the search is over."""
+    return Turn([], incumbent, 0)
 
 
 class CliqueSearch:
@@ -82,7 +94,22 @@ class CliqueSearch:
         self._turns = self._plan(Subgraph(adjacency, np.arange(order), weights, order), part)
 
     def _plan(self, graph: Subgraph, part: Indices | None) -> Plan:
-        """The turns of the whole search.
+        """The turns of the whole search. A large graph is peeled first."""
+        incumbent, budget = self._incumbent, self._budget
+        is_large = False
+        if len(graph.names) > _ALWAYS_WHOLE:
+            degrees = graph.adjacency.degrees(budget.check)
+            is_large = peeling.is_worth_peeling(degrees)
+        if is_large:
+            peeling.offer_greedy_near_hubs(graph, degrees, incumbent, budget)
+            yield _pause(incumbent)
+            graph = peeling.peeled(graph, degrees, int(incumbent.weight), budget)
+        if len(graph.names):
+            yield from self._order_and_search(graph, part, is_large)
+        self._tighten(incumbent.weight)
+
+    def _order_and_search(self, graph: Subgraph, part: Indices | None, is_large: bool) -> Plan:
+        """Search the graph whole, or else its core and then around each other vertex.
 
         In a sparse graph the innermost core is searched first. Its clique rules out the vertices with too few
         earlier neighbours, often nearly all, and only the others are then searched from.
@@ -97,18 +124,19 @@ class CliqueSearch:
         if len(order) <= max(_ALWAYS_WHOLE, 4 * graph.depth):
             yield from self._search_whole((graph.dense if unit else graph.reordered)(order, budget), part)
         else:
-            core = 2 * graph.depth
+            core, peeled_for = 2 * graph.depth, incumbent.weight
             self._outer_bound = min(incumbent.bound, int(earlier[core:].max()) + 1 if unit else np.inf)
             yield from self._search_whole(graph.reordered(order[:core], budget), None)
             self._tighten(self._outer_bound)
             if not self.finished:
+                if is_large and incumbent.weight > peeled_for:
+                    graph = peeling.without_weak_edges(graph, int(incumbent.weight), budget)
                 kept = np.flatnonzero(earlier >= incumbent.weight)[-1] + 1 if unit else len(order)
                 jobs: list[Job] = [
                     RootSweep(graph.sparse(order[:kept], budget), incumbent, budget, range(core, kept))
                 ]
                 while jobs:
                     yield Turn(jobs, incumbent, _SWEEP_TURN)
-        self._tighten(incumbent.weight)
 
     def _search_whole(self, graph: Subgraph, part: Indices | None) -> Plan:
         parts = None if part is None else classes_of(part[graph.names])
@@ -163,15 +191,31 @@ class _Ordering:
         self.spent = 0
         self.size = np.inf  # in slices, as estimated when the best clique weighed `sized_for`
         self.sized_for: float | None = None
+        self._doubt = 1.0  # how many times too low that estimate may well be
+        self._at_this_pace = np.inf  # the slices left, if the root's branches cost what the latest did
 
     @property
     def to_go(self) -> float:
-        """A guess at the slices still needed. A tree that outruns its estimate looks worse as it goes on."""
-        return max(self.size - self.spent, self.spent / 4) * (_UNDERESTIMATE if self.graph.by_class else 1)
+        """A guess at the slices still needed. A tree that outruns its estimate looks worse as it goes on.
+
+        The root's later branches have fewer candidates, so they seldom take longer than the latest did. That
+        corrects the dives, which cannot see what a branch gains from an order of its own.
+        """
+        return min(max(self.size - self.spent, self.spent / 4) * self._doubt, self._at_this_pace)
+
+    def _searches(self) -> list[BranchAndBound]:
+        return [job for job in self.jobs if isinstance(job, BranchAndBound)]
 
     def turn(self, slices: int) -> Turn:
         self.spent += slices
         return Turn(self.jobs, self._incumbent, slices)
+
+    def paced_turn(self, slices: int) -> Plan:
+        """A turn that also notes how fast the root's branches go."""
+        before = sum(job.top_branches() for job in self._searches())
+        yield self.turn(slices)
+        left = sum(job.top_branches() for job in self._searches())
+        self._at_this_pace = slices * (left + 1) / (before - left) if before > left + 1 else np.inf
 
     def estimate(self, slices: int) -> Plan:
         sampling = Sampling(self.graph, self._incumbent, self._budget)
@@ -179,11 +223,13 @@ class _Ordering:
         self.sized_for = self._incumbent.weight
         yield Turn(jobs, self._incumbent, slices, is_parallel=False)
         self.size = sampling.slices
+        if self.graph.by_class:
+            self._doubt = _UNDERESTIMATE * (1 + _ENOUGH_DIVES / max(1, sampling.dives))
         if not jobs:
             self.jobs.clear()
 
     def bound(self) -> float:
-        return max((job.bound() for job in self.jobs if isinstance(job, BranchAndBound)), default=0)
+        return max((job.bound() for job in self._searches()), default=0)
 
 
 class _DenseSearch:
@@ -223,27 +269,56 @@ class _DenseSearch:
         first.jobs[:] = first.jobs[0].run(0)[1]  # The root's bound alone may prove the greedy clique best.
         if first.jobs and len(self._graph.names) > _QUICK:
             self._local_search.go(2 * self._graph.depth)
-        yield first.turn(8 if len(self._graph.names) <= 2 * _QUICK else 2)
+        yield first.turn(2)
+        by_communities = CommunityBound(self._graph, self._budget)
+        if by_communities.due == 0:
+            yield from self._try_communities(by_communities, 0)
+        elif len(self._graph.names) <= 2 * _QUICK:
+            yield first.turn(6)
         self.polish()
+        yield _pause(self._incumbent)
         yield from self._try_tight_colouring()
         rows, slices, spent, spent_locally = self._graph.adjacency.rows(), 8, 0, 0
         orders = orders_by_class(rows, self._budget)
         next_order = 4 * len(rows) * rows.size // SLICE  # Making an order takes about a quarter of this.
+        heaviest: list[Job] | None = None
         while True:
-            yield min(self._trees, key=lambda tree: tree.to_go).turn(slices)
+            yield from min(self._trees, key=lambda tree: tree.to_go).paced_turn(slices)
             if self._across:
                 yield from self._search_across(4 * slices)
             spent += slices
+            if heaviest is None:
+                heaviest = self._jobs_among_the_heaviest()
+            if heaviest:
+                yield Turn(heaviest, self._incumbent, slices // 2)
             for tree in self._trees:
                 if tree.sized_for != self._incumbent.weight:
                     yield from tree.estimate(1 + slices // 8)
             if (due := int(min(spent, self.slices_in_all / _LOCAL_SHARE)) - spent_locally) > 0:
                 spent_locally += due
                 yield Turn([self._local_search], self._incumbent, due, is_parallel=False)
+            if spent >= by_communities.due:
+                yield from self._try_communities(by_communities, spent)
             if spent >= next_order and self.slices_in_all > _WORTH_AN_ORDER:
                 promising = yield from self._try_order(next(orders), 2 + slices // 8)
                 next_order = spent * 3 // 2 if promising else 3 * spent
             slices = min(max(8, spent // 4), _LONGEST_TURN)
+
+    def _jobs_among_the_heaviest(self) -> list[Job]:
+        """The search of the heaviest quarter of the vertices, which takes a small share of the whole's time.
+
+        The best clique often lies there, and the whole search comes to those vertices last.
+        """
+        graph = self._graph
+        if len(graph.weights) <= _QUICK:
+            return []
+        quarter = np.argsort(-graph.weights, kind="stable")[: len(graph.names) // 4]
+        return [BranchAndBound(graph.reordered(quarter, self._budget), self._incumbent, self._budget)]
+
+    def _try_communities(self, by_communities: CommunityBound, spent: int) -> Plan:
+        bound = yield from by_communities.attempt(spent)
+        self._ceiling = min(self._ceiling, bound)
+        yield _pause(self._incumbent)
 
     def _tree_by_class(self, classes: Classes) -> _Ordering:
         colours = len(classes.bounds) - 1
@@ -259,27 +334,39 @@ class _DenseSearch:
         if classes is None:
             return
         if unit:
-            self._ceiling = self._colours = len(classes.bounds) - 1
-            yield self._pause()
-            self._across = jobs_across_classes(rows, *classes, graph.names, self._whole)
+            yield from self._start_across(classes)
+        self._trees.append(self._tree_by_class(classes))
+
+    def _start_across(self, classes: Classes) -> Plan:
+        """Begin the search for a clique that meets every class, in place of any with more classes."""
+        graph, self._colours = self._graph, len(classes.bounds) - 1
+        self._ceiling = min(self._ceiling, self._colours)
+        yield _pause(self._incumbent)
+        if self._ceiling == self._colours:  # or else it is already known that no clique meets them all
+            self._across = jobs_across_classes(graph.adjacency.rows(), *classes, graph.names, self._whole)
             is_likely = self._incumbent.weight >= _VERY_NEAR * self._colours
             yield from self._search_across(_FIRST_ACROSS * (4 if is_likely else 1))
-        self._trees.append(self._tree_by_class(classes))
 
     def _search_across(self, slices: int) -> Plan:
         yield Turn(self._across, self._whole, slices)
         if self._whole.cliques:
             self._incumbent.offer(self._whole.cliques[0], self._colours)
         elif not self._across:
-            self._ceiling = self._colours - 1
-        yield self._pause()
-
-    def _pause(self) -> Turn:
-        """A turn of no work, after which the caller sees whether the search is over."""
-        return Turn([], self._incumbent, 0)
+            self._ceiling = min(self._ceiling, self._colours - 1)
+        yield _pause(self._incumbent)
 
     def _try_order(self, classes: Classes, slices: int) -> Generator[Turn, None, bool]:
-        """Estimate the tree of a new order, and keep the best of its kind. Say whether that one leads."""
+        """Estimate the tree of a new order, and keep the best of its kind. Say whether that one leads.
+
+        Its classes may also be so few that the search across them settles the problem either way.
+        """
+        colours = len(classes.bounds) - 1
+        if (
+            not len(self._graph.weights)
+            and colours != self._colours
+            and colours <= self._incumbent.weight + 1
+        ):
+            yield from self._start_across(classes)
         self._trees.append(tree := self._tree_by_class(classes))
         yield from tree.estimate(slices)
         first, *others = self._trees

@@ -11,6 +11,7 @@ from gbnn_graph._kernels.arrays import (
     Rows,
     Words,
 )
+from gbnn_graph._kernels.bits import unpack
 from gbnn_graph._kernels.decorators import kernel
 from gbnn_graph._kernels.words import has_bit, unsigned
 from gbnn_graph._runtime.budget import Budget
@@ -21,15 +22,17 @@ from gbnn_graph.graph.internal import Adjacency, Dense
 
 # The most vertices to order by weight, which takes quadratic time and cannot be interrupted.
 _MOST_BY_WEIGHT = 4096
+_SAMPLED_VERTICES, _SAMPLED_EDGES = 16, 128
 
 
 @kernel
 def _remove_lightest(rows: Rows, weights: Floats, order: Indices, loads: Floats) -> None:
     """Sort `order` from the back. ``loads[i]`` is the weight of ``order[i]`` and its remaining neighbours."""
-    for v in range(len(order)):
-        order[v], loads[v] = v, weights[v]
-        for u in range(len(order)):
-            loads[v] += weights[u] * has_bit(rows[v], u)
+    for i in range(len(order)):
+        load = weights[order[i]]
+        for u in order:
+            load += weights[unsigned(u)] * has_bit(rows[unsigned(order[i])], u)
+        loads[i] = load
     row, weight = rows[0], 0.0  # of the vertex removed last
     for last in range(len(order) - 1, 0, -1):
         lightest, least = 0, np.inf
@@ -42,11 +45,19 @@ def _remove_lightest(rows: Rows, weights: Floats, order: Indices, loads: Floats)
         row, weight = rows[unsigned(v)], weights[unsigned(v)]
 
 
-def _order_by_weight(rows: Words, weights: Array) -> Indices:
+def _order_by_weight(rows: Words, weights: Array, vertices: Indices) -> Indices:
     """The degeneracy order by weight: remove the vertex whose neighbourhood is lightest, again and again."""
-    order = np.empty(len(rows), np.int64)
-    _remove_lightest(rows, weights.astype(np.float64), order, np.empty(len(rows)))
+    order = vertices.copy()
+    _remove_lightest(rows, weights.astype(np.float64), order, np.empty(len(order)))
     return order
+
+
+def sample_of_common_neighbors(rows: Rows) -> Indices:
+    """How many neighbours the ends of an edge have in common, for some evenly spaced edges."""
+    some = rows[:: len(rows) // _SAMPLED_VERTICES + 1]
+    arcs = np.flatnonzero(unpack(some, len(rows)))
+    u, v = np.divmod(arcs[:: len(arcs) // _SAMPLED_EDGES + 1], len(rows))
+    return np.bitwise_count(some[u] & rows[v]).sum(axis=1, dtype=np.int64)
 
 
 class Subgraph(NamedTuple):
@@ -68,6 +79,13 @@ class Subgraph(NamedTuple):
         weights = self.weights[vertices] if len(self.weights) else self.weights
         return Subgraph(Dense(rows), self.names[vertices], weights, self.depth)
 
+    def induced(self, vertices: Indices, budget: Budget) -> "Subgraph":
+        """The subgraph on some vertices, in their order, in whichever form suits it."""
+        weights = self.weights[vertices] if len(self.weights) else self.weights
+        return Subgraph(
+            self.adjacency.induced(vertices, budget.check), self.names[vertices], weights, self.depth
+        )
+
     def sparse(self, order: Indices, budget: Budget) -> "Subgraph":
         """The subgraph on the vertices in `order`, as sparse rows that list only earlier neighbours."""
         names, weights = np.empty_like(order), np.empty_like(self.weights[: len(order)])
@@ -79,8 +97,11 @@ class Subgraph(NamedTuple):
 
     def reordered(self, vertices: Indices, budget: Budget) -> "Subgraph":
         """The subgraph on some vertices, in a degeneracy order of its own, as bit rows."""
+        is_by_weight = len(self.weights) > 0 and len(vertices) <= _MOST_BY_WEIGHT
+        if is_by_weight and isinstance(self.adjacency, Dense):
+            return self.dense(_order_by_weight(self.adjacency.rows(), self.weights, vertices), budget)
         subgraph = self.dense(vertices, budget)
-        if 0 < len(subgraph.weights) <= _MOST_BY_WEIGHT:
-            return subgraph.dense(_order_by_weight(subgraph.adjacency.rows(), subgraph.weights), budget)
+        if is_by_weight:
+            return subgraph.reordered(np.arange(len(vertices)), budget)
         order, degeneracy = degeneracy_order(subgraph.adjacency, budget)
         return subgraph.dense(order, budget)._replace(depth=degeneracy + 1)
