@@ -6,6 +6,7 @@ from pathlib import Path
 
 import networkx as nx
 import numpy as np
+from scipy import spatial
 
 import gbnn_graph as gg
 
@@ -35,6 +36,40 @@ def bhoslib(instances: Path, name: str, *, with_parts: bool) -> gg.Graph:
 def shuffled(graph: gg.Graph, seed: int) -> gg.Graph:
     order = np.random.default_rng(seed).permutation(len(graph))
     return gg.as_graph(graph.to_numpy()[np.ix_(order, order)])
+
+
+def close_pairs(seed: int, vertices: int, degree: float) -> np.ndarray:
+    """The edges of a geometric graph: random points of a square, each near about `degree` others."""
+    points = np.random.default_rng(seed).random((vertices, 2))
+    return spatial.KDTree(points).query_pairs(np.sqrt(degree / (np.pi * vertices)), output_type="ndarray")
+
+
+def point_matches(seed: int, matches: int, wrong: float = 0.97) -> np.ndarray:
+    """Matches between two clouds of points in a cube. Two are joined if they agree on their distance.
+
+    A right match pairs a point with a noisy copy of itself, and a `wrong` one with any point.
+    """
+    rng = np.random.default_rng(seed)
+    cloud, anywhere = rng.random((2, matches, 3))
+    partners = np.where(rng.random((matches, 1)) < wrong, anywhere, rng.normal(cloud, 0.01))
+    gaps = spatial.distance.pdist(cloud) - spatial.distance.pdist(partners)
+    return spatial.distance.squareform(np.abs(gaps) < 0.04)
+
+
+def evil(seed: int, piece: nx.Graph, copies: int) -> gg.Graph:
+    """A graph after Szabó and Zavalnij's EVIL family, with its vertices shuffled.
+
+    The `piece` needs more colours than its largest clique has vertices. Of the pairs between two copies, 98%
+    are joined, and among them are all those of one largest clique from each copy.
+    """
+    size = len(piece)
+    upper = np.triu(np.random.default_rng(seed).random((size * copies,) * 2) < 0.98, 1)
+    joined, piece = upper | upper.T, nx.convert_node_labels_to_integers(piece)
+    planted = (size * np.arange(copies)[:, None] + max(nx.find_cliques(piece), key=len)).ravel()
+    joined[np.ix_(planted, planted)] = True
+    for start in range(0, size * copies, size):
+        joined[start : start + size, start : start + size] = nx.to_numpy_array(piece, range(size), dtype=bool)
+    return shuffled(gg.as_graph(joined), seed)
 
 
 def _uniform(*shape: int) -> np.ndarray:
