@@ -22,6 +22,8 @@ _PACKING = 4_000_000  # the effort of a slice that lays the graph out
 
 def with_counting(jobs: list[Job], search: PackedSearch) -> list[Job]:
     """The jobs that go on with a search, made to end if its parts prove to be overbooked."""
+    if search.has_found:
+        return jobs
     count = _Count(search)
     return [_CountingJob(count, job) for job in jobs]
 
@@ -42,15 +44,17 @@ class _Count:
     def __init__(self, search: PackedSearch) -> None:
         self.search, self.is_over, self.is_overbooked = search, False, False
         self._steps = overbooked_parts(search.packed.domains, search.fixed)
+        self.node_effort = search.node_effort
         self._credit, self._lock = -_HEAD_START, threading.Lock()
 
     def keep_up_with(self, effort: int) -> None:
         """Take the steps that so much more effort of the search pays for, unless another thread is at it."""
-        if not self._lock.acquire(blocking=False):
+        self._credit += effort  # threads may lose a little of this, which only delays the count
+        if self.search.has_found:
+            self.is_over = True
+        if self._credit < 0 or not self._lock.acquire(blocking=False):
             return
         try:
-            self._credit += effort
-            self.is_over |= self.search.has_found
             while self._credit >= 0 and not self.is_over:
                 self._credit -= _HANDICAP * next(self._steps)
         except StopIteration as stop:
@@ -67,14 +71,14 @@ class _CountingJob:
         self._count, self._job = count, job
 
     def run(self, limit: int) -> tuple[int, list[Job]]:
-        count, search = self._count, self._count.search
-        packing = 0 if search.packed.ready else _PACKING
+        count = self._count
+        packing = 0 if count.search.packed.ready else _PACKING
         nodes, rest = self._job.run(limit)
         if rest:
-            count.keep_up_with(packing + nodes * search.node_effort)
+            count.keep_up_with(packing + nodes * count.node_effort)
         if count.is_over:
             return nodes, [] if count.is_overbooked else rest
-        return nodes, [_CountingJob(count, job) for job in rest]
+        return nodes, [self] if rest == [self._job] else [_CountingJob(count, job) for job in rest]
 
     def split(self) -> Job | None:
         half = self._job.split()
