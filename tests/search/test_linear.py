@@ -241,17 +241,25 @@ def relaxation_first(monkeypatch):
     monkeypatch.setattr(portfolio, "_HEAD_START", -(10**15))
     monkeypatch.setattr(portfolio, "prospects_of", lambda _: portfolio.STRUCTURED)
     monkeypatch.setattr(reasoner.Reasoner, "_by_subtrees", give_up)
-    monkeypatch.setattr(reasoner, "_RELAXATION_DELAY", -(10**13))
+    multipliers = lagrangian.search
+
+    def late(*arguments):
+        yield reasoner._RELAXATION_DELAY + 1
+        yield 10**12
+        return (yield from multipliers(*arguments))
+
+    monkeypatch.setattr(lagrangian, "search", late)
+    monkeypatch.setattr(reasoner.Reasoner, "_by_clauses", give_up)
 
 
 @pytest.fixture
 def relaxation_alone(relaxation_first, monkeypatch):
     def wait(*_):
-        yield 1
+        yield reasoner._RELAXATION_DELAY + 1
+        yield 10**12
         pytest.fail("the relaxation has given up")
 
     monkeypatch.setattr(lagrangian, "search", wait)
-    monkeypatch.setattr(reasoner.Reasoner, "_by_clauses", give_up)
 
 
 def check_across(kind, seed):

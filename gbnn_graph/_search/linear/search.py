@@ -185,7 +185,7 @@ class BranchAndCut:
         while ceiling >= goal.target():
             target = goal.target()
             if has_dived or goal.has_good_start:
-                goal.is_promising = top - target < _WIDEST_GAP * relaxation.unit
+                goal.is_promising = bool(top - target < _WIDEST_GAP * relaxation.unit)
             aim = min(top - gap, ceiling - goal.grain / 2)
             if goal.grain and target > -math.inf:
                 aim = target + goal.grain * math.floor((aim - target) / goal.grain + 0.5 - 1e-6)

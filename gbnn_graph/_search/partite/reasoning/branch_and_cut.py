@@ -17,7 +17,9 @@ from gbnn_graph._search.linear.search import BranchAndCut
 from gbnn_graph._search.partite.reasoning.conflicts import Conflicts, Sets
 from gbnn_graph._search.partite.reasoning.lagrangian import Scale
 
-_FAVOUR = 16  # while a proof looks within reach, the effort counts so many times less
+# The effort of this search for each unit of `lagrangian`'s, whose cheap nodes win on small problems.
+_EVEN_SIZE = 80_000  # parts times vertices, at which that is 1
+_LEAST_SHARE, _MOST_SHARE = 0.25, 16
 
 
 class _Cliques:
@@ -71,9 +73,10 @@ def search(
     rows = parts.followed_by(Constraints.of_cliques(*groups)).among(live, np.zeros_like(live))
     goal = _Cliques(graph, scale, names, incumbent, report)
     steps = BranchAndCut(rows, scale.weights[names], goal, allowance).steps()
+    share = min(max(len(graph.reach) * len(names) / _EVEN_SIZE, _LEAST_SHARE), _MOST_SHARE)
     while True:
         try:
             effort = next(steps)
         except StopIteration as stop:
             return stop.value
-        yield effort // _FAVOUR if goal.is_promising else effort * 2
+        yield int(effort / (share if goal.is_promising else _LEAST_SHARE))

@@ -23,6 +23,9 @@ from gbnn_graph._search.partite.reasoning.symmetry import redundant_copies
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, LISTING
 
 _RELAXATION_DELAY = 15_000_000  # the effort of the multipliers before HiGHS is worth its import
+_MOST_GROUPS = 16  # for each vertex, on average; with more, the relaxation is both weak and slow
+_MOST_MEMBERS = 1 << 18  # of all groups; with more, one step of HiGHS could run far past a time limit
+_MANY_PARTS = 64  # from which forward checking seldom proves a clique the heaviest
 
 
 class Reasoner:
@@ -103,15 +106,26 @@ class Reasoner:
         bounded = lagrangian.search(
             graph, groups, self._weights, self._live, self._allowance, incumbent, self._report
         )
-        searches = [bounded, self._by_relaxation(graph, groups)]
         if incumbent.best is None:  # learning is the better way to a first clique, or to a proof of none
-            searches.append(self._by_clauses(graph, groups))
-        return (yield from take_turns(*searches))
+            bounded = take_turns(bounded, self._by_clauses(graph, groups))
+        if len(groups.members) > min(_MOST_GROUPS * len(self._live), _MOST_MEMBERS):
+            return (yield from bounded)
+        spent = 0
+        for effort in bounded:
+            yield effort
+            if (spent := spent + effort) > _RELAXATION_DELAY:
+                break
+        else:
+            return True
+        # The two searches together get what one had, and more where forward checking has little hope.
+        discount = 2 if len(graph.reach) < _MANY_PARTS else 8
+        for effort in take_turns(self._by_relaxation(graph, groups), bounded):
+            yield effort // discount
+        return True
 
     def _by_relaxation(self, graph: Conflicts, groups: Sets) -> Steps[bool]:
-        """Find the heaviest clique by branch and cut, unless the multipliers alone soon do."""
-        yield _RELAXATION_DELAY
-        with paused():
+        """Find the heaviest clique by branch and cut. This gives up if HiGHS fails."""
+        with paused():  # the multipliers alone settle most problems
             from gbnn_graph._search.partite.reasoning import branch_and_cut
         arguments = self._weights, self._live, self._allowance, self._collector.incumbent, self._report
         return (yield from branch_and_cut.search(graph, groups, *arguments))
