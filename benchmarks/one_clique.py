@@ -23,7 +23,7 @@ class Run(NamedTuple):
 def fastest_run(graph: gg.Graph, weight: Any, limit: float) -> Run:
     """The fastest of a few runs, or of one if it is long."""
     runs = list[gg.Result]()
-    while len(runs) < 5 and sum(run.solve_seconds for run in runs) < 1:
+    while len(runs) < 20 and sum(run.solve_seconds for run in runs) < 1:
         runs.append(gg.solve(graph, task="maximum", weight=weight, time_limit=limit))
     best = min(runs, key=lambda run: run.solve_seconds)
     value = len(best.clique or ()) if weight is None else best.weight

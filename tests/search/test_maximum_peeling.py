@@ -153,9 +153,9 @@ def test_the_time_limit_and_ctrl_c_are_heeded_at_each_slice(make, order, work):
     weight = np.random.default_rng(0).integers(100, 200, len(graph))
     gg.maximum_clique(graph, weight=weight)
     slices = work.slices
-    assert slices > 7
+    assert slices > 10
     work.fake_the_clock(slice_seconds=1)
-    for limit in range(4, slices - 3):
+    for limit in range(6, slices - 3):
         before = work.slices
         result = gg.solve(graph, task="maximum", weight=weight, time_limit=limit)
         assert result.status == "time_limit"

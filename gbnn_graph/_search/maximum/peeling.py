@@ -9,6 +9,8 @@ References
 L. Chang, "Efficient maximum clique computation over large sparse graphs", 2019.
 """
 
+import math
+
 import numpy as np
 
 from gbnn_graph._kernels.arrays import Indices, Rows, Vector
@@ -47,10 +49,11 @@ def offer_greedy_near_hubs(graph: Subgraph, degrees: Indices, incumbent: Incumbe
     A hub need not lie in a large clique, but it often sees a part of one. The neighbourhood of a vertex of
     that part then holds the whole. The graph must still have the caller's numbering.
     """
-    most = min(_NEARBY, len(degrees) // 4 + 1)
+    most = min(_NEARBY, 16 + math.isqrt(degrees.sum()) // 4)  # so that this costs little beside one pass
     centres = _highest(degrees, _HUBS)
     centres = centres[: 1 + degrees[centres].cumsum().searchsorted(most // 4)]
     for _ in range(_GREEDY_ROUNDS):
+        budget.check()
         is_near = np.zeros(len(degrees), np.bool_)
         is_near[np.concatenate([centres, *map(graph.adjacency.neighbors, centres)])] = True
         near = np.flatnonzero(is_near)
@@ -58,8 +61,7 @@ def offer_greedy_near_hubs(graph: Subgraph, degrees: Indices, incumbent: Incumbe
         clique = offer_greedy(around, incumbent, heaviest_first=False)
         if incumbent.weight == before or incumbent.enough:
             return
-        budget.check()
-        centres = clique[[degrees[clique].argmin()]]
+        centres, most = clique[[degrees[clique].argmin()]], min(_NEARBY, max(most, 4 * len(clique)))
 
 
 @kernel
