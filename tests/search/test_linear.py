@@ -222,6 +222,14 @@ def test_a_graph_without_a_cover_by_few_large_cliques_is_given_up_before_any_piv
     assert calls["_run"] == 0
 
 
+def test_a_large_graph_without_small_separators_is_given_up_before_any_pivot(calls):
+    """Its cliques are few and large, but a pivot would soon take milliseconds."""
+    graph = nx.line_graph(nx.random_regular_graph(4, 5000, 1))
+    graph = nx.convert_node_labels_to_integers(graph)
+    assert not search_sets(graph, default_rng(1).integers(1, 99, 10_000), slices=1)[1].is_promising
+    assert calls["_run"] == 0
+
+
 def test_a_wide_gap_is_not_promising():
     graph = nx.strong_product(nx.cycle_graph(5), nx.random_regular_graph(3, 60, 1))
     incumbent, linear, _, _ = search_sets(

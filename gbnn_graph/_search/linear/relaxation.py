@@ -20,6 +20,7 @@ else:
 
 WHOLE = 1e-6  # a fraction that is this near to 0 or 1 counts as that
 _STEP = 12_000_000  # the effort after which HiGHS returns, unless starting it again would cost much of that
+_LONGEST_STEP = 400  # pivots, since their cost can rise tenfold before anything shows it
 _MOST_PIVOTS = 20  # for each row and vertex; HiGHS has stalled if one solution takes more
 _WIDEST_RANGE = 1e6  # of the costs that HiGHS sees, on either side of their median
 _OPTIONS: dict[str, Any] = {
@@ -135,7 +136,7 @@ class Relaxation:
         highs.setOptionValue("objective_bound", cutoff)
         left = _MOST_PIVOTS * (len(self) + len(self.rows))
         while left > 0:
-            pivots = self._run(max(_STEP, 10 * self.effort) // self._pivot_effort() + 1)
+            pivots = self._run(min(max(_STEP, 10 * self.effort) // self._pivot_effort() + 1, _LONGEST_STEP))
             status, found, left = highs.getModelStatus(), highs.getSolution(), left - pivots - 1
             if status == statuses.kInfeasible:
                 yield 3 * self.effort + pivots * self._pivot_effort()
@@ -143,7 +144,9 @@ class Relaxation:
             if status not in (statuses.kOptimal, statuses.kObjectiveBound, statuses.kIterationLimit):
                 break
             fractions = np.fromiter(found.col_value, float, len(self))
-            self._tangled = int(np.count_nonzero(np.abs(12 * fractions - np.rint(12 * fractions)) > WHOLE))
+            tangled = int(np.count_nonzero(np.abs(12 * fractions - np.rint(12 * fractions)) > WHOLE))
+            # Fractions from the middle of a solve may be far from any solution's.
+            self._tangled = max(tangled, self._tangled * (status == statuses.kIterationLimit))
             yield 2 * self.effort + pivots * self._pivot_effort()
             if status != statuses.kIterationLimit:
                 multipliers = np.fromiter(found.row_dual, float, len(self.rows)) * -self.unit

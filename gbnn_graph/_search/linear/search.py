@@ -28,6 +28,7 @@ _PATIENCE = 2  # fruitless rounds in a row
 _FIRST_GAP = 0.05  # typical weights, from the bound down to the first aim
 _GROWTH = 6  # of the nodes, from one pass to the next
 _NODES_BEFORE_DIVE = 20  # in one pass; a search that ends sooner needs no other answer
+_PRIOR = 0.3  # the typical fall counts as so many trials of each vertex
 _NUDGE = 1e-5  # of a typical weight: far more than HiGHS's tolerance, and less than most sets differ by
 _ROOT_EFFORT = 200_000  # for each vertex; map labels and timetables take a quarter of this
 _WIDEST_GAP = 3  # typical weights; branching is unlikely to close a wider one
@@ -38,9 +39,7 @@ _Outcome = TypeVar("_Outcome")
 class Goal(Protocol):
     """The problem behind the program. All weights here are on the scale of the program's."""
 
-    grain: (
-        float  # a step by which the weights of solutions differ, or 0; it only guides the choice of targets
-    )
+    grain: float  # a step by which the weights of solutions differ, or 0; it only guides the choice of aims
     has_good_start: bool  # whether the incumbent is near the optimum, so that its gap shows the work ahead
     is_promising: bool  # the search keeps this up to date: whether a proof looks within reach
 
@@ -83,11 +82,9 @@ class _Pseudocosts:
     def choose(self, vertices: Indices, fractions: Floats) -> int:
         """The position of the vertex to branch on. One that has not been tried is taken to be typical."""
         typical = self._falls.sum(axis=1, keepdims=True) / (self._counts.sum(axis=1, keepdims=True) + 1)
-        typical /= typical.max() or 1
-        scale = self._falls.sum() / (self._counts.sum() + 1) or 1
-        down, up = (self._falls[:, vertices] / scale + 0.3 * (typical + 1e-6)) / (
-            self._counts[:, vertices] + 0.3
-        )
+        scale = typical.max() or 1.0  # so that the product below cannot underflow
+        falls = (self._falls[:, vertices] + _PRIOR * typical) / scale + 1e-6
+        down, up = falls / (self._counts[:, vertices] + _PRIOR)
         return int(np.argmax(down * fractions * up * (1 - fractions)))
 
 
@@ -113,7 +110,10 @@ class BranchAndCut:
 
     def _watched(self, steps: Steps[_Outcome]) -> Steps[_Outcome]:
         """The steps at the root, which stop being promising if they cost too much for the graph's size."""
-        left = _ROOT_EFFORT * (len(self._weights) + 500)
+        weights = self._weights
+        left = _ROOT_EFFORT * (len(weights) + 500)
+        if self._goal.has_good_start and 2 * np.count_nonzero(weights == np.median(weights)) > len(weights):
+            left //= 5  # equal weights seldom give a tight bound, unless they do so at once
         while True:
             try:
                 effort = next(steps)
@@ -167,6 +167,7 @@ class BranchAndCut:
                 yield 6 * relaxation.effort
 
     def _cut(self, relaxation: Relaxation, solution: Solution) -> Steps[None]:
+        """Swap the cuts that have slack for some that the fractions break."""
         relaxation.drop_slack_cuts(solution.fractions)
         cliques = yield from self._goal.cliques(self._spread(relaxation, solution))
         most = 20 + len(solution.fractional()) // 4
@@ -187,9 +188,9 @@ class BranchAndCut:
             if has_dived or goal.has_good_start:
                 goal.is_promising = bool(top - target < _WIDEST_GAP * relaxation.unit)
             aim = min(top - gap, ceiling - goal.grain / 2)
-            if goal.grain and target > -math.inf:
+            if goal.grain:  # aim at a weight that a solution can have
                 aim = target + goal.grain * math.floor((aim - target) / goal.grain + 0.5 - 1e-6)
-            if aim - target < (top - aim - last_gap) / 2:
+            if aim - target < (top - aim - last_gap) / 2:  # too near the end to be worth a pass of its own
                 aim = target
             start = self._nodes
             relaxation.start_from(basis)
@@ -199,8 +200,9 @@ class BranchAndCut:
             if solution.bound.value >= aim:
                 start = self._nodes
                 yield from self._branch(smaller.within(solution.bound.narrowed(aim)), aim)
-            ceiling = math.nextafter(aim, -math.inf)
+            ceiling = math.nextafter(aim, -math.inf)  # every bound that closed a node was a float under `aim`
             goal.cap(ceiling)
+            # The nodes grow exponentially with the gap, at a rate that the last two passes show.
             gap, nodes = max(top - aim, gap), self._nodes - start + 1
             rate = math.log(max(nodes / last_nodes, 1.1)) / (gap - last_gap)
             last_gap, last_nodes = gap, nodes
@@ -212,11 +214,11 @@ class BranchAndCut:
 
     def _dive(self, relaxation: Relaxation) -> Steps[None]:
         """Look for a good solution, by taking the greatest fractions until none is left."""
-        node = Node.root(len(relaxation))
-        solution = yield from self._solve(relaxation, node, -math.inf)
+        solution = yield from self._solve(relaxation, Node.root(len(relaxation)), -math.inf)
         while solution.bound.value >= self._goal.target() and len(fractional := solution.fractional()):
             node = solution.bound.narrowed(self._goal.target())
             best = fractional[np.argsort(-solution.fractions[fractional], kind="stable")]
+            # Vertices of more than a half cannot conflict, so some may be taken at once.
             several = best[: 1 + min(len(best) // 32, int(np.sum(solution.fractions[best] > 0.7)))]
             for child in node.child(several, True), node.child(best[0], False):
                 solution = yield from self._solve(relaxation, child, -math.inf)
@@ -244,11 +246,8 @@ class BranchAndCut:
             if not len(fractional):
                 waiting += yield from self._break_tie(relaxation, solution, node, aim)
                 continue
-            v = int(
-                fractional[
-                    self._pseudocosts.choose(relaxation.names[fractional], solution.fractions[fractional])
-                ]
-            )
+            best = self._pseudocosts.choose(relaxation.names[fractional], solution.fractions[fractional])
+            v = int(fractional[best])
             name, fraction = int(relaxation.names[v]), float(solution.fractions[v])
             waiting.append(_Branch(node.child(v, False), relaxation.basis(), bound, name, -fraction))
             waiting.append(_Branch(node.child(v, True), None, bound, name, 1 - fraction))

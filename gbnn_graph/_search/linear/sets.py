@@ -20,6 +20,9 @@ from gbnn_graph._search.linear.search import BranchAndCut
 from gbnn_graph.graph.internal import Sparse
 
 _MOST_VERTICES = 1 << 15  # past this, even starting HiGHS takes far longer than a slice
+_WIDEST_LEVEL = (
+    1500  # of a breadth-first search; a wider graph fills the factors of a basis, and pivots crawl
+)
 _MOST_CLIQUES = 2.5  # for each vertex; a graph that needs more has a weak relaxation, and a slow one
 _MOST_MEMBERS = 40  # of all the cliques, for each vertex
 _LEAST_SIZE = 2.3  # of the average clique, unless half of all the weight is within `_NEAR` of the incumbent
@@ -97,6 +100,21 @@ def _take_greedily(graph: _Graph, order: Indices, chosen: Flags) -> None:
                 chosen[graph.targets[arc]] = False
 
 
+@kernel
+def _width(graph: _Graph, queue: Indices, is_seen: Flags) -> int:
+    """The most vertices that wait at once in a breadth-first search from vertex 0."""
+    queue[0], is_seen[0] = 0, True
+    head, tail, width = 0, 1, 1
+    while head < tail:
+        for arc in range(graph.starts[queue[head]], graph.starts[queue[head] + 1]):
+            if not is_seen[graph.targets[arc]]:
+                queue[tail], is_seen[graph.targets[arc]] = graph.targets[arc], True
+                tail += 1
+        head += 1
+        width = max(width, tail - head)
+    return width
+
+
 class _Sets:
     """The `Goal` of a heaviest independent set."""
 
@@ -131,7 +149,13 @@ class _Sets:
             incumbent.ceiling = max(incumbent.weight, math.floor(max(bound, 0)))
 
     def cover(self) -> Steps[Constraints | None]:
-        """Cliques that hold every edge, unless that takes too many."""
+        """Cliques that hold every edge, unless that takes too many or the graph is too wide."""
+        order = len(self._weights)
+        if (
+            order > _WIDEST_LEVEL
+            and _width(self._graph, np.empty(order, np.int64), np.zeros(order, np.bool_)) > _WIDEST_LEVEL
+        ):
+            return None
         is_open = np.ones(len(self._graph.targets), np.bool_)
         cliques, is_whole = yield from self._grown(is_open, np.ones(len(self._weights)), 0.0)
         return cliques if is_whole else None

@@ -48,13 +48,16 @@ class _Cliques:
             self._report(clique[None])
 
     def round(self, fractions: Floats) -> Steps[None]:
-        yield 0
+        """Rounding would seldom leave a vertex for every part, so the search's dive must do."""
+        yield from ()
 
     def cliques(self, fractions: Floats) -> Steps[None]:
-        yield 0
+        """The groups are maximal already, and a problem with a pattern has few other cliques."""
+        yield from ()
 
     def cap(self, bound: float) -> None:
         if self._incumbent.best is not None:
+            # No bound is above zero, so this factor raises it, past the rounding of the change of scale.
             self._scale.cap(self._incumbent, min(max(bound * (1 - 1e-15), self._scale.least), 0))
 
 

@@ -23,8 +23,8 @@ from gbnn_graph._search.partite.reasoning.symmetry import redundant_copies
 from gbnn_graph._search.partite.search import COUNTING, HEAVIEST, LISTING
 
 _RELAXATION_DELAY = 15_000_000  # the effort of the multipliers before HiGHS is worth its import
-_MOST_GROUPS = 16  # for each vertex, on average; with more, the relaxation is both weak and slow
-_MOST_MEMBERS = 1 << 18  # of all groups; with more, one step of HiGHS could run far past a time limit
+_GROUPS_A_VERTEX = 16  # on average; with more, the relaxation is both weak and slow
+_MOST_GROUPS, _MOST_MEMBERS = 1 << 13, 1 << 18  # with more, a step of HiGHS could run far past a time limit
 _MANY_PARTS = 64  # from which forward checking seldom proves a clique the heaviest
 
 
@@ -108,7 +108,8 @@ class Reasoner:
         )
         if incumbent.best is None:  # learning is the better way to a first clique, or to a proof of none
             bounded = take_turns(bounded, self._by_clauses(graph, groups))
-        if len(groups.members) > min(_MOST_GROUPS * len(self._live), _MOST_MEMBERS):
+        most_members = min(_GROUPS_A_VERTEX * len(self._live), _MOST_MEMBERS)
+        if len(groups.starts) > _MOST_GROUPS or len(groups.members) > most_members:
             return (yield from bounded)
         spent = 0
         for effort in bounded:
