@@ -43,6 +43,7 @@ from gbnn_graph._search.maximum.subgraph import Subgraph
 #: The effort of one slice, which takes about a millisecond.
 SLICE = 1 << 19
 _PAIRS_A_SLICE = 1 << 17  # ordering a subgraph with this many pairs of vertices takes about one slice
+_LONG_STUCK = 32  # slices below one branch
 _NODE_EFFORT = 64
 _GROWTH = 16  # A subtree is taken to grow as this power of the number of its candidates.
 _WORTH_PACKING = 3  # branches
@@ -262,15 +263,17 @@ class BranchAndBound:
         """Give away the rest of the root's current branch, once it has cost as much as a new order would.
 
         An order that suits the whole graph can colour a subgraph badly. But without weights the new one is
-        often no better, and then it is dropped, and the next is made much later.
+        often little better. If it leaves no fewer branches it is dropped, and the next waits for a branch so
+        long that a little is worth having.
         """
         kept = np.flatnonzero(self._open(1, with_branch=True))
         if self._stuck < self._patience or not 0 < len(kept) ** 2 <= self._stuck * _PAIRS_A_SLICE:
             return []
         subgraph = self._graph.reordered(kept, self._budget)
         job = BranchAndBound(subgraph, self._incumbent, self._budget, *self._above(1))
-        if len(subgraph.weights) == 0 and job.run(0)[1] and job._untried(0) > self._untried(1):
-            self._patience = 8 * self._stuck
+        is_on_trial = len(subgraph.weights) == 0 and self._stuck < _LONG_STUCK
+        if is_on_trial and job.run(0)[1] and job._untried(0) > self._untried(1):
+            self._patience = _LONG_STUCK
             return []
         self._patience, self._stuck, self._state["depth"] = 1, 0, 0
         return [job]

@@ -49,6 +49,7 @@ _FIRST_ACROSS = 32  # slices
 _LONGEST_TURN = 128
 _UNDERESTIMATE = 2  # A tree in an order of classes is lopsided, so its estimate tends to be too low.
 _ENOUGH_DIVES = 16  # With fewer, the estimate is likely to have missed the largest branches as well.
+_MOST_SAMPLES = 4  # turns of diving for one estimate
 _LOCAL_SHARE = 32  # Local search gets one slice in so many of those that the proof is thought to need.
 _WORTH_AN_ORDER = 100  # slices that the proof must be thought to need, for another order to be tried
 
@@ -217,14 +218,19 @@ class _Ordering:
         left = sum(job.top_branches() for job in self._searches())
         self._at_this_pace = slices * (left + 1) / (before - left) if before > left + 1 else np.inf
 
-    def estimate(self, slices: int) -> Plan:
+    def estimate(self, slices: int, to_beat: float) -> Plan:
+        """Dive for some slices, and for a few times as many if only doubt keeps `to_go` above `to_beat`."""
         sampling = Sampling(self.graph, self._incumbent, self._budget)
         jobs: list[Job] = [sampling]
         self.sized_for = self._incumbent.weight
-        yield Turn(jobs, self._incumbent, slices, is_parallel=False)
-        self.size = sampling.slices
-        if self.graph.by_class:
-            self._doubt = _UNDERESTIMATE * (1 + _ENOUGH_DIVES / max(1, sampling.dives))
+        for _ in range(_MOST_SAMPLES):
+            yield Turn(jobs, self._incumbent, slices, is_parallel=False)
+            self.size = sampling.slices
+            if self.graph.by_class:
+                self._doubt = _UNDERESTIMATE * (1 + _ENOUGH_DIVES / max(1, sampling.dives))
+            is_in_doubt = self.graph.by_class and _UNDERESTIMATE * self.size < to_beat < self.to_go
+            if not (jobs and is_in_doubt):
+                break
         if not jobs:
             self.jobs.clear()
 
@@ -293,7 +299,7 @@ class _DenseSearch:
                 yield Turn(heaviest, self._incumbent, slices // 2)
             for tree in self._trees:
                 if tree.sized_for != self._incumbent.weight:
-                    yield from tree.estimate(1 + slices // 8)
+                    yield from tree.estimate(1 + slices // 8, self._trees[0].to_go)
             if (due := int(min(spent, self.slices_in_all / _LOCAL_SHARE)) - spent_locally) > 0:
                 spent_locally += due
                 yield Turn([self._local_search], self._incumbent, due, is_parallel=False)
@@ -368,7 +374,7 @@ class _DenseSearch:
         ):
             yield from self._start_across(classes)
         self._trees.append(tree := self._tree_by_class(classes))
-        yield from tree.estimate(slices)
+        yield from tree.estimate(slices, self._trees[0].to_go)
         first, *others = self._trees
         self._trees = [first, min(others, key=lambda tree: tree.to_go)]
         return self._trees[1].to_go < first.to_go
