@@ -59,15 +59,19 @@ class CoreComponent:
             self._slices_without_cliques += share * (search != self._seek_cliques)
             if share and not self.incumbent.enough:
                 yield from search(share)
-        if slices >= _BEFORE_RELAXING and not self.incumbent.enough:
+        if slices >= _BEFORE_RELAXING and not (self.incumbent.enough or self._is_end_in_sight()):
             yield from self._relax(slices)
+
+    def _is_end_in_sight(self) -> bool:
+        """Whether the clique search expects to end soon, compared with what the others have had."""
+        return self._cliques is not None and 16 * self._slices_without_cliques > self._cliques.slices_in_all
 
     def _shares(self, slices: int) -> list[tuple[Callable[[int], Plan], int]]:
         """The searches of one round, each with its slices. Those of the clique search are half as long."""
         order, degree = self._sparse.order, len(self._sparse.targets) / self._sparse.order
         anneal, branch, seek_cliques = self._anneal, self._branch, self._seek_cliques
-        if self._cliques is not None and 16 * self._slices_without_cliques > self._cliques.slices_in_all:
-            return [(seek_cliques, slices)]  # its end is in sight
+        if self._is_end_in_sight():
+            return [(seek_cliques, slices)]
         if degree >= max(_DENSE_DEGREE, order / 32):
             return [(seek_cliques, 8 * slices), (branch, slices // 8), (anneal, slices // 16)]
         for_cliques = 4 * slices if degree > _LOW_DEGREE and order <= _MOST_FOR_CLIQUES else 0

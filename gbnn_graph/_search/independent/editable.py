@@ -51,6 +51,7 @@ _STATE = record(
     gained=int,  # what a set of this graph weighs more once it is carried back
     order=int,  # the vertices in use, living or not
     living=int,
+    edges=int,  # among the living
     arcs=int,  # in use, the heads included
     changes=int,
     fronts=(np.int64, _QUEUES),
@@ -168,6 +169,7 @@ def remove(graph: Editable, v: int) -> None:
     """Take a vertex out. When a set is carried back, it joins if none of its neighbours has."""
     graph.vertices[v].alive = False
     graph.state[0].living -= 1
+    graph.state[0].edges -= graph.vertices[v].degree
     graph.state[0].effort += 4 + 2 * graph.vertices[v].degree
     note(graph, _REMOVED, v, v)
     arc = v
@@ -201,6 +203,7 @@ def join(graph: Editable, u: int, v: int) -> None:
     """Add an edge. There must be room for two more arcs."""
     first = graph.state[0].arcs
     graph.state[0].arcs += 2
+    graph.state[0].edges += 1
     note(graph, _JOINED, u, v)
     for side in range(2):
         owner, arc = v if side else u, graph.arcs[first + side]
@@ -220,6 +223,7 @@ def undo(graph: Editable, changes: int, gained: int) -> None:
         if change.kind == _REMOVED:
             graph.vertices[v].alive = True
             state.living += 1
+            state.edges += degree(graph, v)
             arc = v
             for _ in range(degree(graph, v)):
                 arc = after(graph, arc)
@@ -232,6 +236,7 @@ def undo(graph: Editable, changes: int, gained: int) -> None:
             graph.vertices[v].weight = change.value
         elif change.kind == _JOINED:
             state.arcs -= 2
+            state.edges -= 1
             _unlink(graph, graph.arcs[state.arcs], v)
             _unlink(graph, graph.arcs[state.arcs + 1], change.value)
     state.gained = gained
@@ -291,6 +296,7 @@ def _link(starts: Indices, targets: Vector[np.int32], weights: Indices, graph: E
             last = number
             vertex.degree += 1
             if u < v:
+                graph.state[0].edges += 1
                 earlier = graph.vertices[unsigned(u)]
                 twin = graph.arcs[unsigned(earlier.load)]
                 arc.twin, twin.twin, earlier.load = earlier.load, number, twin.after
