@@ -28,7 +28,6 @@ _PATIENCE = 2  # fruitless rounds in a row
 _FIRST_GAP = 0.05  # typical weights, from the bound down to the first aim
 _GROWTH = 6  # of the nodes, from one pass to the next
 _NODES_BEFORE_DIVE = 20  # in one pass; a search that ends sooner needs no other answer
-_PRIOR = 0.3  # the typical fall counts as so many trials of each vertex
 _NUDGE = 1e-5  # of a typical weight: far more than HiGHS's tolerance, and less than most sets differ by
 _ROOT_EFFORT = 200_000  # for each vertex; map labels and timetables take a quarter of this
 _WIDEST_GAP = 3  # typical weights; branching is unlikely to close a wider one
@@ -80,11 +79,11 @@ class _Pseudocosts:
         self._counts[int(change > 0), vertex] += 1
 
     def choose(self, vertices: Indices, fractions: Floats) -> int:
-        """The position of the vertex to branch on. One that has not been tried is taken to be typical."""
+        """The position of the vertex to branch on. The typical fall counts as one more trial of each."""
         typical = self._falls.sum(axis=1, keepdims=True) / (self._counts.sum(axis=1, keepdims=True) + 1)
         scale = typical.max() or 1.0  # so that the product below cannot underflow
-        falls = (self._falls[:, vertices] + _PRIOR * typical) / scale + 1e-6
-        down, up = falls / (self._counts[:, vertices] + _PRIOR)
+        falls = (self._falls[:, vertices] + typical) / scale + 1e-6
+        down, up = falls / (self._counts[:, vertices] + 1)
         return int(np.argmax(down * fractions * up * (1 - fractions)))
 
 
@@ -95,6 +94,7 @@ class BranchAndCut:
         self._rows, self._weights, self._goal, self._allowance = rows, weights, goal, allowance
         self._pseudocosts = _Pseudocosts(len(weights))
         self._nodes = 0
+        self._cut_off = 0.0  # by how much cuts have lowered the bound, in typical weights
 
     def steps(self) -> Steps[bool]:
         """Return True once the incumbent is proved best, or False if HiGHS fails."""
@@ -157,8 +157,11 @@ class BranchAndCut:
             gap = bound - target
             has_gained = before - bound > _LEAST_GAIN * max(min(gap, relaxation.unit), gap / 4)
             fruitless = 0 if has_gained else fruitless + 1
+            if bound < before < math.inf:
+                self._cut_off += (before - bound) / relaxation.unit
             before = min(before, bound)
-            if fruitless >= _PATIENCE:
+            # A pass is worth more cuts only if those at the root did much.
+            if fruitless >= _PATIENCE or (aim > -math.inf and self._cut_off < 1):
                 return relaxation, solution
             yield from self._cut(relaxation, solution)
             node = solution.bound.narrowed(target)
