@@ -31,7 +31,9 @@ def _text(code: types.CodeType, lines: list[str]) -> str:
         return repr((code.co_code, code.co_consts, code.co_names))
     first, end = code.co_firstlineno - 1, max(line or 0 for _, _, line in code.co_lines())
     deeper = " " * (len(lines[first]) - len(lines[first].lstrip()) + 1)
-    while end < len(lines) and lines[end].startswith((deeper, "\n")):
+    while lines[end - 1].lstrip().startswith("@"):  # a body that is only a docstring has no line of its own
+        end += 1
+    while end < len(lines) and lines[end].startswith((deeper, "\n", deeper[1:] + ")")):
         end += 1
     return "".join(lines[first:end]).rstrip()
 
