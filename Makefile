@@ -46,7 +46,8 @@ bench: .venv/peers.done
 	$(BIN)/python -m benchmarks.networks --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.backend --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.independent --update --instances $(DATA)/instances $(INDEPENDENT)
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check pytoulbar2
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check pytoulbar2 chszlablib
+	$(BIN)/python -m benchmarks.applied --update --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.pairs --update --instances $(DATA)/instances $(PAIRS)
 	$(BIN)/python -m benchmarks.colouring --update --time-limit 6 --instances $(DATA)/instances
 	$(BIN)/python -m benchmarks.memory --update

@@ -69,6 +69,7 @@ def update_headlines() -> None:
         ("Heaviest clique by its edges, 8 graphs", "MEWCat (C++)", column("pairs-mewcat", 4)),
         ("Costs on pairs, where toulbar2 has a proof", "toulbar2 (C++)", column("pairs-toulbar2", 4)),
         ("Independent sets of 3 real networks", "HiGHS (C++)", column("independent-highs", 4)),
+        ("Large timetables, map labels and meshes", "CP-SAT, HiGHS, KaMIS", column("applied-proofs", 4)),
         ("Retrieval, the paper's three scenarios", "NumPy and igraph", column("memory", 3, None)),
     ]
     text = table(["Job", "Against", "Faster by"], ([job, rival, _span(each)] for job, rival, each in rows))

@@ -6,13 +6,13 @@ import networkx as nx
 
 import gbnn_graph as gg
 from benchmarks.graphs import close_pairs
-from tests.search.test_set_up import complement_of_a_path, random_edges, two_sides
+from tests.search.test_set_up import complement_of_a_path, two_sides, with_a_hub
 
 GRAPHS = {
     "hard": lambda: gg.as_graph(nx.gnp_random_graph(400, 0.8, seed=1)),
     "nearly complete": lambda: complement_of_a_path(40_000),
-    "sparse": lambda: random_edges(200_000, 3_000_000),
-    "bit rows, but sparse": lambda: random_edges(10_000, 2_000_000),
+    "sparse": lambda: with_a_hub(200_000, 3_000_000),
+    "bit rows, but sparse": lambda: with_a_hub(10_000, 2_000_000),
     "geometric": lambda: gg.from_edges(close_pairs(1, 200_000, 16)),
     "huge classes": lambda: two_sides(3_000),
 }

@@ -17,6 +17,7 @@ from gbnn_graph._runtime.budget import Budget
 from gbnn_graph._runtime.incumbent import Incumbent
 from gbnn_graph._runtime.protocol import Request
 from gbnn_graph._runtime.scheduler import run_plan
+from gbnn_graph._search.independent import component, stages
 from gbnn_graph._search.linear import relaxation, search, sets
 from gbnn_graph._search.linear.cuts import zero_half_cuts
 from gbnn_graph._search.linear.program import Constraints, Node, safe_bound
@@ -150,6 +151,24 @@ def test_sets_agree_with_brute_force(cutting, calls, monkeypatch):
         incumbent = search_sets(graph, weights)[0]
         assert incumbent.weight == incumbent.ceiling == heaviest_set(graph, weights), seed
     assert all(calls[name] > 5 for name in ["_branch", "_break_tie", "_cut" if cutting else "_dive"])
+
+
+@pytest.mark.parametrize("scale", [1, 0.1, 2**50])
+def test_whole_calls_that_the_relaxation_settles_agree_with_brute_force(scale, calls, monkeypatch):
+    monkeypatch.setattr(sets, "_LEAST_SIZE", 0)
+    monkeypatch.setattr(component, "_BEFORE_RELAXING", 1)
+    monkeypatch.setattr(component.CoreComponent, "_shares", lambda *_: [])
+    monkeypatch.setattr(stages, "_GROWTHS", ())
+    for seed in range(12):
+        graph = nx.gnp_random_graph(28, 0.25, seed)
+        weights, fixed = scale * default_rng(seed).integers(20, 30, 28), [seed] * (seed % 3 == 0)
+        options = {"weight": weights, "containing": fixed, "threads": 1 + seed % 2, "time_limit": 60}
+        result = gg.solve(graph, task="independent-set", **options)
+        best = max(weights[clique].sum() for clique in nx.find_cliques(nx.complement(graph), fixed))
+        assert not graph.subgraph(result.clique).edges
+        assert (result.status, set(fixed) <= set(result.clique)) == ("solved", True)
+        assert result.weight == (pytest.approx(best, rel=1e-12) if scale == 0.1 else best)
+    assert calls["steps"] > 6
 
 
 @pytest.mark.parametrize("order", WORD_EDGES)

@@ -9,6 +9,7 @@ Two vertices *conflict* if they are not joined. Real problems have few conflicts
 - `propagation` and `clauses` are a search that learns a clause from each dead end, as a SAT solver does.
   `learning` says when it starts, and with which sets.
 - `lagrangian` is a search for the heaviest clique, with a bound that sees conflicts.
+  `branch_and_cut` joins it in a long search, with the linear relaxation itself.
 - `subtrees` counts or weighs independent parts apart, and remembers the results.
 
 All this work comes in the scheduler's `Steps`, so that it can take turns with forward checking.
