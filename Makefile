@@ -10,6 +10,9 @@ PAIRS ?=
 QUICK := tests/released tests/kernels/test_entry.py tests/search/test_partite.py tests/search/test_maximum_bounds.py \
 	tests/memory/test_memory.py tests/graph tests/backend
 
+# The tests start hundreds of processes. Without cached bytecode, each would compile the library's source again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test lint docs oldest peers bench
 
 demo: .venv/base.done
@@ -62,8 +65,9 @@ bench: .venv/peers.done
 	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable .
 	touch $@
 
+# Most of these packages' modules are never imported, so pip need not compile them.
 .venv/dev.done: .venv/base.done
-	$(BIN)/python -m pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
 	touch $@
 
 # kpkc is compiled afresh for this CPU, so that it races at its best. That takes a C++ compiler.

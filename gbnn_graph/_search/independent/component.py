@@ -27,7 +27,7 @@ else:  # the reductions alone settle most sparse graphs
 _LOW_DEGREE, _DENSE_DEGREE = 3.5, 6
 # Numbers of vertices.
 _LARGE = 500  # a proof is unlikely past this, so a good set comes first
-_MOST_FOR_CLIQUES = 2048  # unless the graph is dense, so that its complement is no larger than it is
+_HUGE = 2048  # past this, only a dense graph gets the clique search, and a good set gets most of the work
 
 _BEFORE_RELAXING = 8  # slices a round; what ends sooner is not worth loading HiGHS for
 _NODES_A_SLICE = 32  # at least, of the clique search, whose own nodes can take a millisecond
@@ -74,7 +74,9 @@ class CoreComponent:
             return [(seek_cliques, slices)]
         if degree >= max(_DENSE_DEGREE, order / 32):
             return [(seek_cliques, 8 * slices), (branch, slices // 8), (anneal, slices // 16)]
-        for_cliques = 4 * slices if degree > _LOW_DEGREE and order <= _MOST_FOR_CLIQUES else 0
+        for_cliques = 4 * slices if degree > _LOW_DEGREE else 0
+        if order > _HUGE:
+            return [(anneal, 2 * slices), (branch, (slices + 3) // 4)]
         if order > _LARGE:
             return [(anneal, slices), (branch, (slices + 1) // 2), (seek_cliques, for_cliques)]
         return [(branch, slices), (seek_cliques, for_cliques), (anneal, slices // 8)]
