@@ -1,4 +1,7 @@
-"""Print the longest that each call keeps Ctrl-C waiting, and how far it runs past a time limit, in CPU time.
+"""Print the longest that each call keeps Ctrl-C waiting, and how far it runs past a time limit.
+
+The times are wall time, since a call that waits for another process uses no CPU time. So run it on an idle
+machine.
 
 python -m benchmarks.promptness [PATTERN]
 """
@@ -25,20 +28,20 @@ Call = Callable[[float | None], object]
 
 def longest_wait(call: Call, time_limit: float | None) -> tuple[float, float]:
     """The longest that the call went without taking a signal, and how long it ran in all."""
-    times = [time.process_time()]
+    times = [time.perf_counter()]
 
     def tick(*_: object) -> None:
-        times.append(time.process_time())
+        times.append(time.perf_counter())
         if times[-1] - times[0] > _WATCHED:
-            signal.setitimer(signal.ITIMER_PROF, 1)  # should this Ctrl-C be lost, another follows
+            signal.setitimer(signal.ITIMER_REAL, 1)  # should this Ctrl-C be lost, another follows
             raise KeyboardInterrupt
 
-    signal.signal(signal.SIGPROF, tick)
-    signal.setitimer(signal.ITIMER_PROF, 0.005, 0.005)
+    signal.signal(signal.SIGALRM, tick)
+    signal.setitimer(signal.ITIMER_REAL, 0.005, 0.005)
     with contextlib.suppress(KeyboardInterrupt, gg.LimitReached):
         call(time_limit)
-    signal.setitimer(signal.ITIMER_PROF, 0)
-    times.append(time.process_time())
+    signal.setitimer(signal.ITIMER_REAL, 0)
+    times.append(time.perf_counter())
     return max(later - earlier for earlier, later in pairwise(times)), times[-1] - times[0]
 
 
